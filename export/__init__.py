@@ -1,0 +1,1 @@
+"""From a mechanism to parts in layers, and from those to files."""

@@ -1,0 +1,1 @@
+"""Turns any `Mechanism` into parts in layers that are proved not to collide."""

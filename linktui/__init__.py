@@ -1,0 +1,1 @@
+"""Design planar linkages from a curve."""

@@ -1,0 +1,1 @@
+"""From a spec to a mechanism: targets, searches, motion and analysis."""

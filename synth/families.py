@@ -1,0 +1,88 @@
+"""The register of mechanism families and of each task's search.
+
+Modules are named here and imported only when they are used.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ValidationError
+
+from synth.errors import InputError
+from synth.spec.section import Section
+
+if TYPE_CHECKING:
+    from synth.design import Design
+    from synth.mechanism import Mechanism
+    from synth.progress import Monitor
+    from synth.spec.model import Spec
+
+# Each of these modules has a `FAMILY`.
+FAMILIES: Mapping[str, Mapping[str, str]] = {
+    "periodic": {
+        "slider-crank": "synth.periodic.slider_crank",
+        "geared-five-bar": "synth.periodic.geared_five_bar",
+    },
+    "function": {
+        "four-bar": "synth.function.four_bar",
+        "watt-2": "synth.function.watt_2",
+        "stephenson-2": "synth.function.stephenson_2",
+        "stephenson-3": "synth.function.stephenson_3",
+    },
+    "two-input": {"five-bar": "synth.function.five_bar"},
+    "path": {
+        "four-bar": "synth.path.four_bar",
+        "slider-crank": "synth.path.slider_crank",
+        "slotted-link": "synth.path.slotted_link",
+    },
+}
+
+# Each of these modules has `METHODS`: a `Method` for each value of `search.method`.
+SEARCHES: Mapping[str, str] = {
+    "periodic": "synth.periodic.methods",
+    "function": "synth.function.methods",
+    "two-input": "synth.function.two_input_methods",
+    "path": "synth.path.methods",
+}
+
+# (spec, seed, monitor, a design to search further from) -> candidates, the best first.
+# A cancelled method returns what it has so far, which may be nothing.
+Method = Callable[["Spec", int, "Monitor", "Design | None"], "list[Design]"]
+
+
+@dataclass(frozen=True)
+class Family:
+    """A kind of mechanism.
+
+    `dimensions` is the model of its `[dimensions]` table, in the target's units and in degrees.
+    Its floats can be tuned; its other fields (branches, ratios) are discrete choices.
+    `mechanism` builds the model from the dimensions and the spec, and `describe` gives a short
+    title such as "slider-crank, 9 drag-links".
+    """
+
+    dimensions: type[Section]
+    mechanism: Callable[[Any, Spec], Mechanism]
+    describe: Callable[[Any], str]
+
+    def read(self, table: Mapping[str, Any]) -> Section:
+        from synth.spec.faults import explain
+
+        try:
+            return self.dimensions.model_validate(table)
+        except ValidationError as fault:
+            raise explain(fault, self.dimensions, prefix="dimensions") from None
+
+
+def family(task: str, kind: str) -> Family:
+    if kind not in FAMILIES[task]:
+        choices = ", ".join(FAMILIES[task])
+        raise InputError(f"a {task} task has no {kind!r}. Use one of: {choices}.", "mechanism.type")
+    return import_module(FAMILIES[task][kind]).FAMILY
+
+
+def methods(task: str) -> Mapping[str, Method]:
+    return import_module(SEARCHES[task]).METHODS

@@ -1,0 +1,1 @@
+"""Function generators of one and of two inputs."""

@@ -1,0 +1,114 @@
+"""Holds a mechanism against `[limits]`, from its motion alone."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.arrays import Floats
+from synth.mechanism import Mechanism, Positions
+from synth.spec.model import Box, Limits
+
+
+@dataclass(frozen=True)
+class Margin:
+    """One limit and the value reached. `spare` is their relative gap: negative if it is broken."""
+
+    key: str
+    value: float
+    limit: float
+    spare: float
+
+    @property
+    def holds(self) -> bool:
+        return self.spare > -1e-4
+
+    def __str__(self) -> str:
+        value, limit = f"{self.value:.3g}", f"{self.limit:g}"
+        if self.key == "transmission_angle":
+            return f"The transmission angle falls to {self.value:.1f}°; the limit is {limit}°."
+        if self.key == "full_rotation":
+            return "The crank cannot turn fully, which limits.full_rotation asks for."
+        if self.key.endswith("pivot"):
+            return f"The pivot lies {value} from where limits.{self.key} puts it."
+        return f"The {self.key.replace('_', ' ')} is {value}; limits.{self.key} is {limit}."
+
+
+def transmission_angles(mechanism: Mechanism, at: Positions) -> dict[str, Floats]:
+    """The acute transmission angle in degrees at each pose, by the point where it is measured."""
+    sines = {}
+    for first, joint, second in mechanism.transmission:
+        between = (at[first] - at[joint]) / (at[second] - at[joint])
+        sines[joint] = np.abs(between.imag) / np.abs(between)
+    for *_, start, end in (loop.points for loop in mechanism.loops):
+        if end in mechanism.sliders:
+            rod = (at[end] - at[start]) / mechanism.sliders[end]
+            sines[end] = np.abs(rod.real) / np.abs(rod)
+    return {point: np.degrees(np.arcsin(np.minimum(sine, 1))) for point, sine in sines.items()}
+
+
+def least_transmission_angle(mechanism: Mechanism, at: Positions) -> float:
+    return float(min((a.min() for a in transmission_angles(mechanism, at).values()), default=90))
+
+
+def link_ratios(mechanism: Mechanism) -> list[float]:
+    """Longest over shortest rigid side, for each loop."""
+    ratios = []
+    for loop in mechanism.loops:
+        sides = itertools.pairwise((*loop.points, loop.points[0]))
+        lengths = [mechanism.distance(*side) for side in sides if mechanism.body_with(*side)]
+        ratios.append(max(lengths) / min(lengths) if min(lengths) > 0 else float("inf"))
+    return ratios
+
+
+def body_spans(mechanism: Mechanism) -> dict[str, list[float]]:
+    """Every distance between two points of one body."""
+    return {
+        body: [mechanism.distance(*pair) for pair in itertools.combinations(points, 2)]
+        for body, points in mechanism.bodies.items()
+    }
+
+
+def longest_link(mechanism: Mechanism) -> float:
+    return max(itertools.chain(*body_spans(mechanism).values()))
+
+
+def margins(limits: Limits, mechanism: Mechanism, at: Positions) -> list[Margin]:
+    """Every limit in force. `at` covers the working range finely."""
+
+    def least(key: str, value: float, limit: float) -> Margin:
+        return Margin(key, value, limit, (value - limit) / max(limit, 1))
+
+    def most(key: str, value: float, limit: float) -> Margin:
+        return Margin(key, value, limit, 1 - value / limit)
+
+    angle = least_transmission_angle(mechanism, at)
+    found = [least("transmission_angle", angle, limits.transmission_angle)]
+    if np.isfinite(limits.ratio):
+        found.append(most("link_ratio", max(link_ratios(mechanism)), limits.ratio))
+    if limits.max_length:
+        found.append(most("max_length", longest_link(mechanism), limits.max_length))
+    if limits.input_swing:
+        swing = np.degrees(abs(mechanism.inputs[0].sweep))
+        found.append(least("input_swing", swing, limits.input_swing))
+    if limits.output_swing and len(mechanism.output.points) == 2:
+        swing = np.degrees(np.ptp(mechanism.reading(at)) / abs(mechanism.output.scale))
+        found.append(least("output_swing", swing, limits.output_swing))
+    if limits.full_rotation:
+        found.append(least("full_rotation", float(mechanism.inputs[0].endless), 1))
+    pivots = (
+        ("input_pivot", limits.input_pivot, mechanism.inputs[0].points[0]),
+        ("output_pivot", limits.output_pivot, mechanism.loops[-1].points[-1]),
+    )
+    for key, place, point in pivots:
+        if place is not None:
+            miss = _distance_outside(place, mechanism.home[point])
+            found.append(Margin(key, miss, 0, -miss / longest_link(mechanism)))
+    return found
+
+
+def _distance_outside(place: tuple[float, float] | Box, point: complex) -> float:
+    if not isinstance(place, Box):
+        return abs(point - complex(*place))
+    nearest = complex(np.clip(point.real, *sorted(place.x)), np.clip(point.imag, *sorted(place.y)))
+    return abs(point - nearest)

@@ -1,0 +1,1 @@
+"""Four-link path and motion generators."""

@@ -1,0 +1,7 @@
+"""The `[search]` keys of this task. Every spec loads this module, so it imports nothing slow."""
+
+from synth.spec.section import Section
+
+
+class PathOptions(Section):
+    pass

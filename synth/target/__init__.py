@@ -1,0 +1,1 @@
+"""The wanted motion, ready to be evaluated."""
