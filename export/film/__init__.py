@@ -1,0 +1,1 @@
+"""Films and stills of a machine in motion."""
