@@ -1,0 +1,131 @@
+"""The work of the commands that make or change a design: `synth`, `pick` and `tune`."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from linktui.cli import console, wording
+from linktui.cli.destinations import beside, require_writable_file
+from linktui.cli.interrupts import run_stoppable
+from linktui.cli.progress import showing_progress
+from linktui.sources import design_with, is_design_file, open_design, open_spec, spec_with
+from synth.design import Design
+from synth.design_file import save_design
+from synth.errors import Cancelled, InputError
+from synth.progress import Monitor, Progress
+from synth.search import synthesize
+from synth.summary import pick_stages, summarize
+
+
+def synth(source: str, seed: int, start: str | None, settings: dict[str, Any], path: Path) -> None:
+    _require_design_destination(path, source)
+    design = search(source, seed, start, settings, path)
+    save_design(design, path)
+    show_summary(design)
+    console.show(f"Wrote {path}")
+
+
+def search(
+    source: str, seed: int, start: str | None, settings: dict[str, Any], path: Path
+) -> Design:
+    """`path` is where the design will go: a stopped search leaves its best beside that."""
+    spec = spec_with(open_spec(source), settings)
+    earlier = None if start is None else open_design(start)
+    if spec.dimensions is not None and earlier is None:
+        return synthesize(spec, seed)
+    return _improve("Searching", lambda monitor: synthesize(spec, seed, monitor, earlier), path)
+
+
+def pick(
+    source: str, index: int | None, stages: int | None, path: Path | None, as_json: bool
+) -> None:
+    from linktui.findings import candidate_rows
+
+    if index is not None and stages is not None:
+        raise InputError("Give a candidate's index or --stages, not both.")
+    design = open_design(source)
+    if index is not None:
+        design = design.pick(index)
+    elif stages is not None:
+        design = pick_stages(design, stages)
+    elif path is not None:
+        raise InputError("Say which candidate to save: give its index or --stages.")
+    else:
+        rows = candidate_rows(design)
+        console.show(json.dumps(rows, indent=2) if as_json else wording.candidates(design, rows))
+        return
+    if path is None and not is_design_file(source):
+        raise InputError(f"{source} is not a design file. Say where to save the design with -o.")
+    path = path or Path(source)
+    _require_design_destination(path, source)
+    save_design(design, path)
+    if as_json:
+        console.show(json.dumps(candidate_rows(design), indent=2))
+    else:
+        show_summary(design)
+        console.show(f"Wrote {path}")
+
+
+def tune(
+    source: str,
+    values: dict[str, Any],
+    optimize: bool,
+    locked: list[str],
+    settings: dict[str, Any],
+    path: Path | None,
+) -> None:
+    from synth.refine import refine
+    from synth.tuning import parameters, with_values
+
+    if locked and not optimize:
+        raise InputError("--lock holds a dimension while the rest move. Add --optimize.")
+    if path is not None:
+        _require_design_destination(path, source)
+    before = design_with(open_design(source), settings)
+    design = moved = with_values(before, values) if values else before
+    if optimize:
+        held = [*locked, *values]
+        design = _improve("Optimizing", lambda monitor: refine(moved, held, monitor), path)
+    summarize(design)  # refuses links that cannot meet, before anything is saved
+    if path is not None:
+        save_design(design, path)
+    console.show(wording.dimensions(parameters(before), parameters(design)) + "\n")
+    show_summary(design, before if values or optimize else None)
+    if path is not None:
+        console.show(f"Wrote {path}")
+    elif values or optimize or settings:
+        console.tell("Nothing was saved. Add -o FILE to keep this design.")
+
+
+def show_summary(design: Design, before: Design | None = None) -> None:
+    summary = summarize(design)
+    console.show(wording.summary(design, summary, before and summarize(before)))
+    console.warn(summary.warnings)
+
+
+def _require_design_destination(path: Path, source: str) -> None:
+    if path.suffix.lower() == ".toml":
+        raise InputError(f"{path} is the name of a spec. End a design's name in .json.")
+    require_writable_file(path, None if is_design_file(source) else source)
+
+
+def _improve(title: str, work: Callable[[Monitor], Design], path: Path | None) -> Design:
+    """Run a search with progress. If it is stopped, what is at `path` stays as it is."""
+    best: Design | None = None
+    with showing_progress(title) as show:
+
+        def follow(step: Progress) -> None:
+            nonlocal best
+            best = step.best or best
+            show(step)
+
+        monitor = Monitor(follow)
+        best = run_stoppable(lambda: work(monitor), monitor.stop) or best
+    if best is not None and not monitor.cancelled:
+        return best
+    if best is None or path is None:
+        raise Cancelled("nothing was written.")
+    kept = beside(path, "stopped")
+    save_design(best, kept)
+    raise Cancelled(f"the best design so far is in {kept}. Go on from it with --from.")

@@ -1,0 +1,107 @@
+"""The work of `export` and `make`."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from export.film.options import FilmOptions, parse_size
+from export.folder import DEFAULT_FORMATS, FORMATS, ExportOptions, export_design
+from linktui.cli import console, designing, wording
+from linktui.cli.destinations import beside, require_writable_folder
+from linktui.cli.interrupts import signals_interrupt
+from linktui.cli.progress import showing_progress
+from linktui.sources import design_with, open_design
+from synth.design import Design
+from synth.design_file import design_to_json, save_design
+from synth.errors import InputError
+from synth.progress import Monitor
+from synth.summary import summarize
+
+
+@dataclass(frozen=True)
+class Request:
+    folder: Path
+    formats: tuple[str, ...]
+    options: ExportOptions
+
+
+def request(
+    folder: Path,
+    formats: str | None,
+    r12: bool,
+    view: str | None,
+    size: str | None,
+    fps: int | None,
+    seconds: float | None,
+    theme: str | None,
+    explode: float | None,
+) -> Request:
+    """What to export, checked before any long work."""
+    given: dict[str, Any] = {"view": view, "fps": fps, "seconds": seconds, "theme": theme}
+    given |= {"explode": explode, "size": None if size is None else parse_size(size)}
+    film = FilmOptions(**{key: value for key, value in given.items() if value is not None})
+    chosen = _formats(formats)
+    require_writable_folder(folder)
+    return Request(folder, chosen, ExportOptions(r12=r12, film=film))
+
+
+def export(source: str, settings: dict[str, Any], asked: Request) -> None:
+    design = design_with(open_design(source), settings)
+    console.warn(summarize(design).warnings)
+    _write(design, asked)
+
+
+def make(
+    source: str, seed: int, start: str | None, settings: dict[str, Any], asked: Request
+) -> None:
+    path = asked.folder / "design.json"
+    design = designing.search(source, seed, start, settings, path)
+    try:
+        designing.show_summary(design)
+        _write(design, asked)
+    except BaseException:
+        _rescue(design, path)
+        raise
+
+
+def _formats(text: str | None) -> tuple[str, ...]:
+    if text is None:
+        return tuple(DEFAULT_FORMATS)
+    names = tuple(dict.fromkeys(text.lower().replace(",", " ").split()))
+    for name in names or ("",):
+        if name not in (*FORMATS, "all"):
+            choices = ", ".join(FORMATS)
+            raise InputError(f"there is no format {name!r}. Use all, or: {choices}.", "--formats")
+    return tuple(FORMATS) if "all" in names else names
+
+
+def _write(design: Design, asked: Request) -> None:
+    with showing_progress("Exporting") as show:
+        monitor = Monitor(show)
+        try:
+            with signals_interrupt(monitor.stop):
+                done = export_design(design, asked.folder, asked.formats, asked.options, monitor)
+        except Exception:
+            # A library that is interrupted may report some fault of its own instead.
+            monitor.raise_if_cancelled()
+            raise
+    for note in done.notes:
+        console.show(f"Note: {note}")
+    console.show(wording.files(asked.folder, done.files))
+    console.warn(done.warnings)
+    if done.failed:
+        lines = (f"{name} was not written. {reason}" for name, reason in done.failed.items())
+        raise InputError("\n".join(lines))
+
+
+def _rescue(design: Design, path: Path) -> None:
+    """Keep the search's result, but never as the design.json of another design's parts."""
+    try:
+        if not path.is_file() or path.read_bytes() != design_to_json(design).encode():
+            path = beside(path, "new") if os.path.lexists(path) else path
+            save_design(design, path)
+    except (InputError, OSError) as fault:
+        console.tell(f"The design could not be saved. {fault}")
+    else:
+        console.tell(f"The design is saved in {path}; `linktui export` takes it from there.")

@@ -1,0 +1,60 @@
+"""The few figures by which a design is judged and compared."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from synth.design import Design
+from synth.errors import InputError
+from synth.limits import Margin, least_transmission_angle, link_ratios, longest_link, margins
+from synth.response import FINE_STEPS, error_figures, respond
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`figures` are those of `error_figures`, and `error` is the one that the spec minimizes.
+
+    `warnings` state the limits that are broken. `notes` come from the target and the search.
+    """
+
+    title: str
+    stages: int
+    error: float
+    figures: Mapping[str, float]
+    transmission_angle: float
+    link_ratio: float
+    longest_link: float
+    margins: tuple[Margin, ...]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def summarize(design: Design, steps: int = FINE_STEPS) -> Summary:
+    """Raises `InputError` if the dimensions do not assemble over the whole working range."""
+    mechanism, response = design.mechanism, respond(design, steps)
+    held = tuple(margins(design.spec.limits, mechanism, response.at))
+    return Summary(
+        title=design.title,
+        stages=stage_count(design),
+        error=response.measure(design.spec.search.minimize),
+        figures=error_figures(design, response),
+        transmission_angle=least_transmission_angle(mechanism, response.at),
+        link_ratio=max(link_ratios(mechanism)),
+        longest_link=longest_link(mechanism),
+        margins=held,
+        warnings=tuple(str(margin) for margin in held if not margin.holds),
+        notes=tuple(dict.fromkeys((*design.target.notes, *design.notes))),
+    )
+
+
+def stage_count(design: Design) -> int:
+    """The number of drag-links ahead of the terminal mechanism."""
+    return len(getattr(design.dimensions, "drag_links", ()))
+
+
+def pick_stages(design: Design, stages: int) -> Design:
+    """The best candidate that has this many drag-links."""
+    counts = [stage_count(candidate) for candidate in design.candidates]
+    if stages not in counts:
+        choices = ", ".join(map(str, sorted(set(counts))))
+        raise InputError(f"No candidate has {stages} stages. Choose from: {choices}.")
+    return design.pick(counts.index(stages))
