@@ -1,0 +1,302 @@
+"""The wanted and the generated curve or surface, and the error, with cursors that move."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, MaxNLocator, MultipleLocator
+
+from export.film.lettering import Words, capitalised, for_axes, shortened, width_of
+from export.film.shapes import Shapes
+from export.film.style import Box, Theme, share_of, tint
+from export.film.timeline import reach_drives
+from export.palette import ERROR, GENERATED, WANTED
+from synth.arrays import Floats, Points
+from synth.design import Design
+from synth.mechanism import Input
+from synth.response import Response
+from synth.target.model import PathTarget
+
+# From drives to places on the sheet. NaN hides a cursor.
+Cursor = Callable[[Floats], Points]
+
+
+class Ticks(Formatter):
+    """Every tick carries its whole value, so that no factor hides at the end of an axis."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        largest = max(map(abs, self.axis.get_view_interval())) if self.axis else abs(x)
+        return number(0 if abs(x) < 1e-9 * largest else x, 6)
+
+
+def number(value: float, digits: int = 3) -> str:
+    value = float(f"{value:.{digits}g}") + 0.0
+    if value and not 1e-3 <= abs(value) < 1e6:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{float(mantissa):.{digits}g}e{int(exponent)}".replace("-", "−")
+    return f"{value:.12g}".replace("-", "−")
+
+
+class Plotter:
+    """Makes titled axes in the house style. Their titles and keys go to `backdrop`."""
+
+    def __init__(self, figure: Figure, backdrop: Shapes, theme: Theme, size: float) -> None:
+        self.figure, self.backdrop, self.theme, self.size = figure, backdrop, theme, size
+
+    def axes(
+        self, box: Box, title: str, across: str = "", key: dict[str, str] | None = None
+    ) -> Axes:
+        theme, size = self.theme, self.size
+        inside = box.inset(4.2 * size, (3.2 if across else 1.7) * size, 0.9 * size, 2.1 * size)
+        self.title(box, title, key or {})
+        axes = self.figure.add_axes(share_of(self.figure, inside), facecolor="none")
+        for side, spine in axes.spines.items():
+            spine.set(visible=side == "bottom", color=theme.muted, linewidth=size / 14)
+        axes.tick_params(length=0, pad=0.45 * size, labelsize=0.92 * size, labelcolor=theme.muted)
+        axes.grid(color=theme.rule, linewidth=size / 16)
+        axes.set_axisbelow(True)
+        for axis, room in ((axes.xaxis, inside.width / 5.5), (axes.yaxis, inside.height / 2.6)):
+            most = int(np.clip(room / size, 2, 6))
+            axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(Ticks())
+        foot = complex(inside.centre.real, box.bottom + 0.3 * size)
+        across = shortened(across, inside.width, size)
+        self.backdrop.words.append(Words(across, foot, size, theme.muted, align="centre"))
+        return axes
+
+    def title(self, box: Box, title: str, key: dict[str, str]) -> None:
+        size, right, line = self.size, box.right - 0.9 * self.size, box.top - self.size
+        if sum(width_of(name, size) + 2.6 * size for name in key) > box.width - 6 * size:
+            key = {}
+        for name, colour in reversed(key.items()):
+            words = Words(name, complex(right, line), size, self.theme.muted, align="right")
+            self.backdrop.words.append(words)
+            right -= width_of(name, size) + 0.5 * size
+            dash = complex(right, line + 0.33 * size) - np.array([0, 1.1 * size])
+            self.backdrop.line(dash, tint(colour), 0.28 * size)
+            right -= 2.1 * size
+        title = shortened(capitalised(title), right - box.left, size, bold=True)
+        self.backdrop.words.append(
+            Words(title, complex(box.left, line), size, self.theme.ink, True)
+        )
+
+    def against_input(
+        self, box: Box, title: str, design: Design, named: bool = True, **key: str
+    ) -> Axes:
+        put = design.mechanism.inputs[0]
+        axes = self.axes(box, title, put.label if named else "", key)
+        axes.set_xlim(*put.values)
+        if abs(put.values[1] - put.values[0]) == 360:
+            axes.xaxis.set_major_locator(MultipleLocator(90 if box.width > 18 * self.size else 180))
+        return axes
+
+    def on_sheet(self, axes: Axes) -> Callable[[Any, Any], Points]:
+        """Call once the axes hold all their data."""
+        axes.autoscale_view()
+        axes.apply_aspect()
+        frozen, points = axes.transData.frozen(), 72 / self.figure.dpi
+        return lambda x, y: frozen.transform(np.column_stack([x, y])) @ [points, points * 1j]
+
+
+class Plots:
+    """What the design does in `upper`, and its error in `lower`."""
+
+    def __init__(
+        self,
+        figure: Figure,
+        design: Design,
+        response: Response,
+        boxes: tuple[Box, Box],
+        theme: Theme,
+        size: float,
+    ) -> None:
+        self.backdrop = Shapes()
+        self.plotter = Plotter(figure, self.backdrop, theme, size)
+        self.design, self.response, self.theme, self.size = design, response, theme, size
+        self.cursors: list[tuple[Cursor, str]] = []
+        self.rules: list[tuple[Cursor, float, float]] = []
+        self._wanted_line: dict[str, Any] = {"color": WANTED, "alpha": 0.6, "lw": 0.62 * size}
+        upper, lower = boxes
+        if len(design.mechanism.inputs) == 2:
+            self._surface(upper)
+            self._error_map(lower)
+        elif isinstance(design.target, PathTarget):
+            self._path(upper, design.target)
+            self._path_error(lower, design.target)
+        else:
+            self._curves(upper, named=upper.bottom <= lower.bottom)
+            self._error(lower, "Error")
+
+    def frames(self, drives: Floats) -> Iterator[Shapes]:
+        spots = [(cursor(drives), colour) for cursor, colour in self.cursors]
+        rules = [(cursor(drives).real, low, high) for cursor, low, high in self.rules]
+        for frame in range(len(drives)):
+            shapes = Shapes()
+            for x, low, high in rules:
+                if np.isfinite(x[frame]):
+                    ends = [complex(x[frame], low), complex(x[frame], high)]
+                    shapes.line(ends, tint(self.theme.muted), self.size / 12)
+            for at, colour in spots:
+                if np.isfinite(at[frame]):
+                    ring = tint(self.theme.ink)
+                    shapes.dot(at[frame], 0.38 * self.size, tint(colour), ring, self.size / 9)
+            yield shapes
+
+    def _follow(self, axes: Axes, values: Floats, colour: str) -> None:
+        place, response = self.plotter.on_sheet(axes), self.response
+        curve = place(response.inputs[:, 0], values)
+
+        def cursor(drives: Floats) -> Points:
+            return np.interp(drives[:, 0], response.drive[:, 0], curve, right=np.nan)
+
+        low, high = place(axes.get_xlim(), axes.get_ylim()).imag
+        self.rules.append((cursor, low, high))
+        self.cursors.append((cursor, colour))
+
+    def _curves(self, box: Box, named: bool) -> None:
+        response, label = self.response, self.design.mechanism.output.label
+        axes = self.plotter.against_input(
+            box, label, self.design, named, wanted=WANTED, generated=GENERATED
+        )
+        axes.plot(response.inputs[:, 0], response.wanted, **self._wanted_line)
+        axes.plot(response.inputs[:, 0], response.generated, color=GENERATED, lw=0.2 * self.size)
+        self._follow(axes, response.generated.real, GENERATED)
+
+    def _error(self, box: Box, title: str) -> None:
+        axes = self.plotter.against_input(box, title, self.design)
+        x, error = self.response.inputs[:, 0], self.response.error
+        some = slice(None, None, max(1, len(x) // 900))
+        axes.fill_between(x[some], error[some], color=ERROR, alpha=0.18, lw=0)
+        axes.plot(x, error, color=ERROR, lw=0.14 * self.size)
+        self._follow(axes, error, ERROR)
+
+    def _path(self, box: Box, target: PathTarget) -> None:
+        mechanism, traced = self.design.mechanism, self.response.generated
+        tracer = mechanism.output.points[0]
+        axes = self.plotter.axes(box, "Path", key={"wanted": WANTED, "generated": GENERATED})
+        both = np.r_[target.curve, traced]
+        window = axes.get_position().size * self.plotter.figure.get_size_inches()
+        scale = 1.12 * max(np.ptp(both.real) / window[0], np.ptp(both.imag) / window[1])
+        for limit, along, side in zip(
+            (axes.set_xlim, axes.set_ylim), (both.real, both.imag), window, strict=True
+        ):
+            middle = (along.min() + along.max()) / 2
+            limit(middle - scale * side / 2, middle + scale * side / 2)
+        whole = mechanism.solve(reach_drives(mechanism))[tracer]
+        axes.plot(whole.real, whole.imag, color=GENERATED, alpha=0.4, lw=0.1 * self.size)
+        if target.continuous:
+            axes.plot(target.curve.real, target.curve.imag, **self._wanted_line)
+        else:
+            spots = target.points
+            axes.plot(spots.real, spots.imag, "o", color=WANTED, ms=0.7 * self.size, mew=0)
+        axes.plot(traced.real, traced.imag, color=GENERATED, lw=0.2 * self.size)
+        place, (left, right), (low, high) = (
+            self.plotter.on_sheet(axes),
+            axes.get_xlim(),
+            axes.get_ylim(),
+        )
+
+        def cursor(drives: Floats) -> Points:
+            at = mechanism.solve(drives)[tracer]
+            seen = (left < at.real) & (at.real < right) & (low < at.imag) & (at.imag < high)
+            return np.where(seen, place(at.real, at.imag), np.nan)
+
+        self.cursors.append((cursor, GENERATED))
+
+    def _path_error(self, box: Box, target: PathTarget) -> None:
+        if target.continuous and target.timing is None:
+            self._error(box, "Distance from the wanted path")
+            return
+        response, put = self.response, self.design.mechanism.inputs[0]
+        if target.timing is not None:
+            drive = np.abs(target.timing / put.sweep)
+        else:
+            nearest = [np.abs(response.generated - point).argmin() for point in target.points]
+            drive = response.drive[nearest, 0]
+        axes = self.plotter.against_input(box, "Miss at each point", self.design)
+        x, misses = put.reading(drive), response.misses
+        axes.vlines(x, 0, misses, color=ERROR, lw=0.12 * self.size, clip_on=False)
+        axes.plot(x, misses, "o", color=ERROR, ms=0.5 * self.size, mew=0, clip_on=False)
+        axes.set_ylim(0, 1.1 * misses.max() or 1)
+        self._follow(axes, np.zeros(len(response.drive)), ERROR)
+        self.cursors.pop()
+
+    def _grid(self, values: Any) -> Floats:
+        """A two-input response's values, with a row for each value of the second input."""
+        drive = self.response.drive
+        side = round(len(drive) ** 0.5)
+        return values[np.lexsort((drive[:, 0], drive[:, 1]))].reshape(side, side)
+
+    def _surface(self, box: Box) -> None:
+        from mpl_toolkits.mplot3d.proj3d import proj_transform
+
+        mechanism, theme, size = self.design.mechanism, self.theme, self.size
+        figure, response = self.plotter.figure, self.response
+        self.plotter.title(box, mechanism.output.label, {"wanted": WANTED, "generated": GENERATED})
+        inside = share_of(figure, box.inset(0, 1.6 * size, 0, size))
+        axes: Any = figure.add_axes(
+            inside, projection="3d", facecolor="none", computed_zorder=False, proj_type="ortho"
+        )
+        x, y = (self._grid(column) for column in response.inputs.T)
+        wanted, generated = self._grid(response.wanted), self._grid(response.generated)
+        axes.plot_surface(x, y, wanted, rcount=20, ccount=20, color=WANTED, alpha=0.6, lw=0)
+        axes.plot_wireframe(x, y, generated, rcount=10, ccount=10, color=GENERATED, lw=size / 10)
+        # Seen from its lowest corner, a surface does not hide itself.
+        row, column = divmod(int(wanted[:: len(x) - 1, :: len(x) - 1].argmin()), 2)
+        towards = complex(x[0, -column] - x.mean(), y[-row, 0] - y.mean())
+        azimuth = np.angle(complex(np.sign(towards.real), np.sign(towards.imag)), deg=True)
+        axes.view_init(elev=26, azim=azimuth + 10)
+        axes.set_box_aspect((1, 1, 0.62), zoom=1.08)
+        labels = [put.label for put in mechanism.inputs]
+        for axis, label in zip((axes.xaxis, axes.yaxis, axes.zaxis), (*labels, ""), strict=True):
+            axis.set_pane_color(tint(theme.card))
+            axis.pane.set_edgecolor(theme.rule)
+            axis.line.set_color(theme.muted)
+            axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(Ticks())
+            axis.set_tick_params(labelsize=0.85 * size, colors=theme.muted, pad=size / 4 - 3)
+            label = for_axes(shortened(label, box.width / 2, size))
+            axis.set_label_text(label, size=0.92 * size, color=theme.muted)
+            axis.labelpad = size - 10
+        axes.grid(False)
+        place, projection = self.plotter.on_sheet(axes), axes.get_proj()
+
+        def cursor(drives: Floats) -> Points:
+            at = [put.reading(drives[:, i]) for i, put in enumerate(mechanism.inputs)]
+            return place(*proj_transform(*at, _between(generated, drives), projection)[:2])
+
+        self.cursors.append((cursor, GENERATED))
+
+    def _error_map(self, box: Box) -> None:
+        (first, second), size, theme = self.design.mechanism.inputs, self.size, self.theme
+        plot, legend = box.columns(box.width - 5.5 * size, 5.5 * size)
+        axes = self.plotter.axes(plot, f"Error, with {second.label} upwards", first.label)
+        x, y = (self._grid(column) for column in self.response.inputs.T)
+        error = self._grid(self.response.error)
+        most = float(np.abs(error).max()) or 1.0
+        shades = LinearSegmentedColormap.from_list("error", [WANTED, theme.card, ERROR])
+        levels = np.linspace(-most, most, 14)
+        axes.contourf(x, y, error, levels=levels, cmap=shades)
+        axes.grid(False)
+        bar = legend.inset(0, 3.2 * size, 4.7 * size, 2.1 * size)
+        for band, cell in enumerate(reversed(bar.rows(*[1] * 13))):
+            self.backdrop.card(cell, shades((band + 0.5) / 13), 0)
+        for value, height in ((-most, bar.bottom), (0, bar.centre.imag), (most, bar.top)):
+            at = complex(bar.right + 0.3 * size, height - 0.3 * size)
+            self.backdrop.words.append(Words(number(value, 2), at, 0.92 * size, theme.muted))
+        place = self.plotter.on_sheet(axes)
+        self.cursors.append(
+            (lambda drives: place(*map(Input.reading, (first, second), drives.T)), ERROR)
+        )
+
+
+def _between(grid: Floats, drives: Floats) -> Floats:
+    """Bilinear interpolation on a grid over the unit square of drives."""
+    knots = np.linspace(0, 1, len(grid))
+    rows = np.array([np.interp(drives[:, 0], knots, row) for row in grid])
+    return np.array([np.interp(v, knots, own) for v, own in zip(drives[:, 1], rows.T, strict=True)])

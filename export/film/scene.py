@@ -1,0 +1,131 @@
+"""One sheet with a heading, the machine and its plots, which can be put in any pose."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.backends.backend_agg import RendererAgg
+
+from export.assembly import Assembly
+from export.film.lettering import Words, capitalised, shortened, width_of
+from export.film.options import FilmOptions
+from export.film.plan import Plan
+from export.film.plots import Plots, number
+from export.film.shapes import Layer, Picture, Shapes
+from export.film.skeleton import Skeleton
+from export.film.stack import Stack
+from export.film.style import THEMES, Box, blank_sheet
+from synth.arrays import Floats
+from synth.design import Design
+from synth.errors import InputError
+from synth.response import respond
+
+# At this many pixels a point is one pixel.
+_NOMINAL_AREA = 1280 * 720
+_TEXT = 13
+# Poses are solved this many at a time, so that memory does not grow with a film's length.
+_BATCH = 64
+# More stages than this are a tangle when seen from above.
+_FEW_STAGES = 2
+
+
+class Scene:
+    """Make and use it within `house_style`. `dots` is the number of pixels to a point."""
+
+    def __init__(self, design: Design, assembly: Assembly | None, options: FilmOptions) -> None:
+        self.size = options.size
+        self.theme = THEMES[options.theme]
+        zoom = math.sqrt(math.prod(self.size) / _NOMINAL_AREA)
+        # Small films get larger lettering for their size, so that it can still be read.
+        self.dots = zoom if zoom > 1 else zoom**0.62
+        width, height = (side / self.dots for side in self.size)
+        self.figure = blank_sheet(width, height, self.theme, 72 * self.dots)
+
+        sheet = Box(0, 0, width, height).inset(22, 16, 18, 16)
+        body = sheet.inset(0, 0, 0, 58)
+        crowded = options.view == "auto" and len(design.mechanism.stages) > _FEW_STAGES
+        if width >= 1.15 * height:
+            machine, side = body.columns(2.2 if crowded else 1.55, 1, gap=24)
+            upper, lower = side.rows(1.3, 1, gap=14)
+        else:
+            machine, side = body.rows(1.7, 1, gap=16)
+            upper, lower = side.columns(1, 1, gap=14)
+        response = respond(design)
+        self.machine = self._views(design, assembly, options, machine)
+        self.plots = Plots(self.figure, design, response, (upper, lower), self.theme, _TEXT)
+        self.pictures: list[Picture] = [*self.machine, self.plots]
+
+        errors = (
+            f"largest error {number(response.measure('max'))}",
+            f"rms {number(response.measure('rms'))}",
+        )
+        backdrop = self._heading(sheet, design, errors)
+        for picture in self.pictures:
+            backdrop.extend(picture.backdrop)
+        Layer(self.figure, zorder=-1).show(backdrop)
+        self.moving = Layer(self.figure, zorder=1)
+        self._canvas: tuple[RendererAgg, object] | None = None
+
+    def poses(self, drives: Floats) -> Iterator[None]:
+        """Put the figure in each pose in turn."""
+        for start in range(0, len(drives), _BATCH):
+            batch = drives[start : start + _BATCH]
+            for parts in zip(*(picture.frames(batch) for picture in self.pictures), strict=True):
+                shapes = Shapes()
+                for part in parts:
+                    shapes.extend(part)
+                self.moving.show(shapes)
+                yield
+
+    def frames(self, drives: Floats) -> Iterator[np.ndarray]:
+        """RGBA pixels of each pose, valid until the next. Only what moves is drawn again."""
+        if self._canvas is None:
+            renderer = RendererAgg(*self.size, self.figure.dpi)
+            self.moving.show(Shapes())
+            self.figure.draw(renderer)
+            self._canvas = renderer, np.array(renderer.buffer_rgba())
+        renderer, backdrop = self._canvas
+        pixels = np.asarray(renderer.buffer_rgba())
+        for _ in self.poses(drives):
+            pixels[:] = backdrop
+            for artist in self.moving.artists:
+                artist.draw(renderer)
+            yield pixels
+
+    def _views(
+        self, design: Design, assembly: Assembly | None, options: FilmOptions, box: Box
+    ) -> list[Picture]:
+        view, theme = options.view, self.theme
+        many = len(design.mechanism.stages) > _FEW_STAGES
+        if view == "auto" and options.explode:
+            view = "3d"
+        if view in ("skeleton", "stages") or (view == "auto" and assembly is None):
+            by_stage = view == "stages" or (view == "auto" and many)
+            return [Skeleton(design, box, theme, by_stage=by_stage)]
+        if assembly is None:
+            raise InputError(
+                f"the {view} view shows real parts, and there is no layout. "
+                "Use the skeleton or the stages view.",
+                "view",
+            )
+        if view == "3d":
+            return [Stack(design, assembly, box, theme, options.explode)]
+        if view == "parts" or not many:
+            return [Plan(design, assembly, box, theme)]
+        tower, grid = box.columns(1, 1.3, gap=16)
+        return [Stack(design, assembly, tower, theme), Skeleton(design, grid, theme, by_stage=True)]
+
+    def _heading(self, sheet: Box, design: Design, errors: tuple[str, ...]) -> Shapes:
+        theme, top = self.theme, complex(sheet.left, sheet.top)
+        name = shortened(design.spec.name, sheet.width, 22, bold=True)
+        facts = [capitalised(design.title), *errors]
+        while len(facts) > 1 and width_of(" · ".join(facts), 14) > sheet.width:
+            facts.pop()
+        return Shapes(
+            words=[
+                Words(name, top - 20j, 22, theme.ink, bold=True),
+                Words(shortened(" · ".join(facts), sheet.width, 14), top - 42j, 14, theme.muted),
+            ]
+        )

@@ -1,0 +1,134 @@
+"""A list of filled and stroked paths, which matplotlib draws in one call, the first underneath."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+from numpy.typing import ArrayLike
+
+from export.film.lettering import Lettering, Words
+from export.film.style import Box, Rgba
+from synth.arrays import Floats, Points
+
+CLEAR: Rgba = (0.0, 0.0, 0.0, 0.0)
+
+_CIRCLE = Path.unit_circle()
+_CIRCLE_POINTS = np.asarray(_CIRCLE.vertices) @ [1, 1j]
+
+
+@dataclass
+class Shapes:
+    """Positions and widths are in points. `words` go over all the paths."""
+
+    paths: list[Path] = field(default_factory=list)
+    faces: list[Rgba] = field(default_factory=list)
+    edges: list[Rgba] = field(default_factory=list)
+    widths: list[float] = field(default_factory=list)
+    words: list[Words] = field(default_factory=list)
+
+    def add(self, path: Path, face: Rgba = CLEAR, edge: Rgba = CLEAR, width: float = 0) -> None:
+        self.paths.append(path)
+        self.faces.append(face)
+        self.edges.append(edge)
+        self.widths.append(width)
+
+    def line(self, points: ArrayLike, colour: Rgba, width: float) -> None:
+        self.add(path_of(points), CLEAR, colour, width)
+
+    def dot(
+        self, at: complex, radius: float, face: Rgba, edge: Rgba = CLEAR, width: float = 0
+    ) -> None:
+        self.add(path_of(at + radius * _CIRCLE_POINTS, _CIRCLE.codes), face, edge, width)
+
+    def card(self, box: Box, colour: Rgba, radius: float = 6) -> None:
+        inner = box.padded(radius)
+        xs, ys = (inner.right, inner.left), (inner.top, inner.bottom)
+        centres = np.array([complex(xs[i], ys[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))])
+        angles = np.pi / 2 * (np.arange(4)[:, None] + np.linspace(0, 1, 6))
+        self.add(rings([(centres[:, None] + radius * np.exp(1j * angles)).ravel()]), colour)
+
+    def extend(self, other: Shapes) -> None:
+        self.paths += other.paths
+        self.faces += other.faces
+        self.edges += other.edges
+        self.widths += other.widths
+        self.words += other.words
+
+
+class Picture(Protocol):
+    """Something on a sheet that moves with the inputs, over a backdrop that does not."""
+
+    backdrop: Shapes
+
+    def frames(self, drives: Floats) -> Iterator[Shapes]: ...
+
+
+class Layer:
+    """The artists that show some shapes on a figure."""
+
+    def __init__(self, figure: Figure, zorder: float) -> None:
+        self.paths = PathCollection([], capstyle="round", joinstyle="round", zorder=zorder)
+        self.paths.set_transform(Affine2D().scale(1 / 72) + figure.dpi_scale_trans)
+        self.paths.set_snap(False)
+        self.lettering = Lettering()
+        self.lettering.set_zorder(zorder + 0.5)
+        self.artists = (figure.add_artist(self.paths), figure.add_artist(self.lettering))
+
+    def show(self, shapes: Shapes) -> None:
+        self.paths.set_paths(shapes.paths)
+        self.paths.set_facecolor(np.array(shapes.faces).reshape(-1, 4))
+        self.paths.set_edgecolor(np.array(shapes.edges).reshape(-1, 4))
+        self.paths.set_linewidth(shapes.widths or [0])
+        self.lettering.lines = shapes.words
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A uniform scale and a shift from the machine's plane to the sheet."""
+
+    scale: float
+    origin: complex
+
+    @classmethod
+    def of(cls, points: Points, box: Box) -> Fit:
+        """The largest that keeps all the points in the box, centred."""
+        low = complex(points.real.min(), points.imag.min())
+        span = complex(points.real.max(), points.imag.max()) - low
+        scale = 1 / max(span.real / box.width, span.imag / box.height, 1e-300)
+        return cls(scale, box.centre - scale * (low + span / 2))
+
+    def __call__(self, points: ArrayLike) -> Points:
+        return self.origin + self.scale * np.asarray(points, complex)
+
+
+def path_of(points: ArrayLike, codes: ArrayLike | None = None) -> Path:
+    return Path(np.ascontiguousarray(points, complex).view(float).reshape(-1, 2), codes)
+
+
+def rings(outlines: Sequence[ArrayLike]) -> Path:
+    """Closed outlines as one path. One that runs against the first is a hole in it."""
+    return path_of(*joined(outlines, closed=True))
+
+
+def strokes(lines: Sequence[ArrayLike]) -> Path:
+    return path_of(*joined(lines, closed=False))
+
+
+def joined(runs: Iterable[ArrayLike], *, closed: bool) -> tuple[Points, np.ndarray]:
+    """The points of several runs end to end, and the codes that part them in a path."""
+    pieces = [np.asarray(run, complex) for run in runs]
+    if closed:
+        pieces = [np.append(piece, piece[0]) for piece in pieces]
+    ends = np.cumsum([len(piece) for piece in pieces])
+    codes = np.full(ends[-1], Path.LINETO, Path.code_type)
+    codes[0] = codes[ends[:-1]] = Path.MOVETO
+    if closed:
+        codes[ends - 1] = Path.CLOSEPOLY
+    return np.concatenate(pieces), codes
