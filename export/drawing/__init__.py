@@ -1,0 +1,1 @@
+"""Flat drawings of an assembly: cut files, nested sheets and the sketch."""

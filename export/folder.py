@@ -1,0 +1,230 @@
+"""Writes a design's export folder."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from export.film.options import FilmOptions
+from export.formats import (
+    CUT_FORMATS,
+    DEFAULT_FORMATS,
+    DESIGN_FILE,
+    FILM_FILES,
+    FORMATS,
+    REPORT_FILE,
+    SOLID_FORMATS,
+    format_of,
+    read_formats,
+)
+from export.manifest import Manifest
+from export.staging import Stage, staging, unused
+from synth.errors import InputError, LayoutError, LinktuiError
+from synth.progress import Monitor
+
+if TYPE_CHECKING:
+    from export.assembly import Assembly
+    from export.solids.process import SolidsProcess
+    from synth.design import Design
+
+__all__ = [
+    "DEFAULT_FORMATS",
+    "FORMATS",
+    "ExportOptions",
+    "Exported",
+    "export_design",
+    "read_formats",
+    "would_overwrite",
+]
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    """`r12` writes the cut files as DXF R12, with separate lines and arcs."""
+
+    r12: bool = False
+    film: FilmOptions = field(default_factory=FilmOptions)
+
+
+@dataclass(frozen=True)
+class Exported:
+    """`notes` and `warnings` include the layout's. `failed` gives the reason for each format."""
+
+    folder: Path
+    files: tuple[Path, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    failed: Mapping[str, str]
+    assembly: Assembly
+
+
+def export_design(
+    design: Design,
+    folder: str | Path,
+    formats: str | Iterable[str] = DEFAULT_FORMATS,
+    options: ExportOptions | None = None,
+    monitor: Monitor | None = None,
+) -> Exported:
+    """Lay the design out and write its files. The folder changes only once all are ready.
+
+    A format that cannot be made is listed in the result, and the others are still written. If
+    the layout fails, design.json is written and the `LayoutError` is raised.
+    """
+    formats, folder, monitor = read_formats(formats), Path(folder), monitor or Monitor()
+    from export.layout import lay_out
+    from export.solids.process import SolidsProcess
+    from synth.design_file import design_to_json
+
+    text = design_to_json(design)
+    with staging(folder) as stage, ExitStack() as running:
+        if not (stage.manifest.damaged or stage.earlier or os.path.lexists(folder / DESIGN_FILE)):
+            # There is nothing to lose here, and the search is kept whatever happens next.
+            _publish_design(stage, text)
+        wanted = [name for name in formats if name in SOLID_FORMATS]
+        # Started first, so that the kernel loads during the layout.
+        solids = running.enter_context(SolidsProcess(wanted)) if wanted else None
+        try:
+            assembly = lay_out(design, monitor.part(0, 0.1))
+        except LayoutError as fault:
+            raise LayoutError(" ".join([str(fault), *_publish_design(stage, text)])) from fault
+        job = _Export(design, assembly, stage, options or ExportOptions())
+        job.write(formats, solids, monitor.part(0.1, 0.99))
+        monitor.raise_if_cancelled()
+        exported = job.publish(formats, text)
+    monitor.report(1, "Exported")
+    return exported
+
+
+def would_overwrite(folder: str | Path) -> list[Path]:
+    """The files of an earlier export that exporting another design here would replace or remove."""
+    return [
+        Path(folder, name) for name in sorted(Manifest.read(Path(folder)).untouched(Path(folder)))
+    ]
+
+
+class _Export:
+    """One export's staged files, and what there is to say about them."""
+
+    def __init__(
+        self, design: Design, assembly: Assembly, stage: Stage, options: ExportOptions
+    ) -> None:
+        self.design, self.assembly, self.stage, self.options = design, assembly, stage, options
+        self.names: list[str] = []
+        self.notes = list(assembly.notes)
+        self.warnings = list(assembly.warnings)
+        self.failed: dict[str, str] = {}
+
+    def write(
+        self, formats: tuple[str, ...], solids: SolidsProcess | None, monitor: Monitor
+    ) -> None:
+        if solids:
+            solids.begin(self.assembly)
+        # Each step: its formats, its writer and its rough share of the time.
+        steps: list[tuple[list[str], Callable[[list[str], Monitor], None], float]] = [
+            ([name for name in formats if name in CUT_FORMATS], self._drawings, 2),
+            ([name for name in formats if name in FILM_FILES], self._films, 8),
+            ([name for name in formats if name == "report"], self._report, 3),
+        ]
+        steps = [step for step in steps if step[0]]
+        if solids:
+            steps.append((solids.formats, partial(self._solids, solids), 1))
+        done, total = 0.0, sum(share for *_, share in steps)
+        for names, writer, share in steps:
+            monitor.raise_if_cancelled()
+            try:
+                writer(names, monitor.part(done / total, (done + share) / total))
+            except (LinktuiError, OSError):
+                raise
+            except Exception as fault:  # one writer's fault must not cost the user the rest
+                self.failed |= dict.fromkeys(names, f"{type(fault).__name__}: {fault}")
+            done += share
+
+    def publish(self, formats: tuple[str, ...], design_text: str) -> Exported:
+        from export.assembly_file import assembly_json
+        from export.bom import bom_csv
+
+        stage, machine = self.stage, _fingerprint(design_text, self.assembly)
+        renewed = set(formats) - set(self.failed)
+        same = stage.manifest.machine == machine
+        keep = {name for name in stage.earlier if same and format_of(name) not in renewed}
+        if renewed & {*CUT_FORMATS, *SOLID_FORMATS}:
+            present = {*self.names, *keep}
+            self._add({"assembly.json": assembly_json(self.assembly, present)})
+            self._add({"bom.csv": bom_csv(self.assembly, present)})
+        _stage_design(stage, design_text)
+        names = [DESIGN_FILE, *self.names]
+        self.warnings += stage.publish(names, machine, keep)
+        return Exported(
+            stage.folder,
+            tuple(stage.folder / name for name in names),
+            tuple(self.notes),
+            tuple(self.warnings),
+            self.failed,
+            self.assembly,
+        )
+
+    def _add(self, files: Mapping[str, bytes]) -> None:
+        self.stage.write(files)
+        self.names += files
+
+    def _drawings(self, formats: list[str], monitor: Monitor) -> None:
+        from export.drawing.files import draw
+
+        drawings = draw(self.assembly, formats, self.options.r12, self.design.title, monitor)
+        self._add(drawings.files)
+        self.notes += drawings.notes
+        self.warnings += drawings.warnings
+
+    def _films(self, formats: list[str], monitor: Monitor) -> None:
+        from export.film import write_films
+
+        names = [FILM_FILES[name] for name in formats]
+        paths = [self.stage.path(name) for name in names]
+        write_films(self.design, self.assembly, paths, self.options.film, monitor)
+        self.names += names
+
+    def _report(self, _formats: list[str], monitor: Monitor) -> None:
+        from export.report import write_report
+
+        write_report(self.design, self.assembly, self.stage.path(REPORT_FILE), monitor)
+        self.names.append(REPORT_FILE)
+
+    def _solids(self, solids: SolidsProcess, _formats: list[str], monitor: Monitor) -> None:
+        monitor.report(0, "Writing the solids")
+        files, failed = solids.finish(monitor)
+        self._add(files)
+        self.failed |= failed
+
+
+def _stage_design(stage: Stage, text: str) -> None:
+    """A design.json that holds this very design may be replaced, whoever wrote it."""
+    from synth.design_file import design_to_json, load_design
+
+    if DESIGN_FILE not in stage.earlier and (stage.folder / DESIGN_FILE).is_file():
+        with suppress(InputError):
+            if design_to_json(load_design(stage.folder / DESIGN_FILE)) == text:
+                stage.claim(DESIGN_FILE)
+    stage.write({DESIGN_FILE: text.encode()})
+
+
+def _publish_design(stage: Stage, text: str) -> list[str]:
+    """Write design.json alone. Earlier results are not its parts, so they move to a subfolder."""
+    _stage_design(stage, text)
+    archive = unused(stage.folder / "earlier") if set(stage.earlier) - {DESIGN_FILE} else None
+    told = [f"The design is saved as {stage.folder / DESIGN_FILE}."]
+    told += [f"The earlier results are now in {archive}."] if archive else []
+    return told + stage.publish([DESIGN_FILE], "", set(), archive)
+
+
+def _fingerprint(design_text: str, assembly: Assembly) -> str:
+    """Covers the parts too, since another version may lay the same design out differently."""
+    places = [(part.name, part.turn, part.shift, part.z) for part in assembly.parts]
+    return hashlib.sha256(
+        repr((design_text, list(assembly.components), places)).encode()
+    ).hexdigest()

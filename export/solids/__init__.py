@@ -1,0 +1,1 @@
+"""Solids of an assembly, made by OpenCascade in a process of their own."""
