@@ -1,0 +1,188 @@
+"""The final check of a path generator, and the choice of those worth offering."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from synth.arrays import Floats, Points
+from synth.design import Design
+from synth.errors import InputError, NoMechanismError
+from synth.limits import body_spans, margins
+from synth.path import variables as v
+from synth.path.cognates import cognates
+from synth.path.misses import LEVER
+from synth.path.problem import Problem
+from synth.progress import Monitor
+from synth.response import Response, respond
+
+OFFERED = 6
+# No machine is built to better than this share of its path, so below it proportions decide.
+NEGLIGIBLE = 2e-6
+# Two machines are alike if no joint of one is farther than this share of their size from its twin.
+_ALIKE = 0.25
+_ROTATION_SLACK = math.radians(0.05)
+_POOR_FIT = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A checked design. `error` is in the target's units, and the least `score` is the best.
+
+    `faults` maps the key of each broken limit to a sentence about it.
+    """
+
+    row: Floats
+    design: Design
+    error: float
+    score: float
+    faults: dict[str, str]
+
+
+def check(problem: Problem, row: Floats, notes: tuple[str, ...] = ()) -> Candidate | None:
+    """Simulate a row from its dimensions alone. None if it is no mechanism."""
+    try:
+        design = v.to_design(row, problem.frame, problem.spec, notes)
+        response = respond(design)
+    except InputError:
+        return None
+    mechanism, target, size = design.mechanism, problem.target, problem.frame.size
+    held = margins(problem.spec.limits, mechanism, response.at)
+    faults = {f"limits.{margin.key}": str(margin) for margin in held if not margin.holds}
+    turn = np.unwrap(np.angle(mechanism.poses(response.at)["coupler"].turn))
+    if problem.rotation is not None and abs(turn[-1] - problem.rotation) > _ROTATION_SLACK:
+        faults["target.rotation"] = (
+            f"The coupler turns {math.degrees(turn[-1]):.1f}°; target.rotation is "
+            f"{math.degrees(problem.rotation):g}°."
+        )
+    error = response.measure(problem.objective)
+    miss = error / size
+    if not target.continuous or target.rotations is not None:
+        poses = _nearest_poses(problem, response, turn)
+        if not target.continuous and (np.diff(poses) < 0).any():
+            faults["target.points"] = "The points are not met in their order."
+        if target.rotations is not None:
+            twist = np.abs(np.interp(poses, np.arange(len(turn)), turn) - target.rotations).max()
+            miss = math.hypot(miss, LEVER * twist)
+            notes += (f"The coupler is within {math.degrees(twist):.2g}° of each wanted angle.",)
+    if response.measure("max") > _POOR_FIT * size:
+        tight = ", ".join(f"limits.{m.key}" for m in held if abs(m.spare) < 0.01 and m.value != 1)
+        advice = f"Relax {tight}, or trace" if tight else "Trace"
+        notes += (f"Four links follow this path only roughly. {advice} a simpler part of it.",)
+    score = (miss + NEGLIGIBLE) * _awkwardness(problem, design, response)
+    return Candidate(row, replace(design, notes=notes), error, score, faults)
+
+
+def _nearest_poses(problem: Problem, response: Response, turn: Floats) -> Floats:
+    """Where each of the target's points is met, as a fractional index of the poses."""
+    target, steps = problem.target, len(turn) - 1
+    if target.timing is not None:
+        return np.abs(target.timing) / problem.sweeps[0] * steps
+    traced, points = np.asarray(response.generated, complex), target.points
+    line = shapely.linestrings(traced.real, traced.imag)
+    along = shapely.line_locate_point(line, shapely.points(points.real, points.imag))
+    poses = np.interp(along, np.r_[0, np.cumsum(np.abs(np.diff(traced)))], np.arange(steps + 1))
+    # A path may come back to a point that it has been through. The ends are known, and a point
+    # that is given twice cannot be placed by distance.
+    poses[0] = 0
+    if not target.closed:
+        poses[-1] = steps
+    index = np.arange(len(points))
+    _, which, counts = np.unique(points, return_inverse=True, return_counts=True)
+    known = (counts[which] == 1) | (index == 0) | (index == index[-1]) & (not target.closed)
+    return np.interp(index, np.r_[index[known], len(index)], np.r_[poses[known], steps])
+
+
+def _awkwardness(problem: Problem, design: Design, response: Response) -> float:
+    """A factor from 1 up that breaks near ties in favour of the machine that is easier to build."""
+    spans = [*itertools.chain(*body_spans(design.mechanism).values())]
+    spread = max(spans) / max(min(spans), 1e-12)
+    factor = spread**0.05 * max(spread / 12, 1) ** 0.25
+    factor *= max(max(spans) / problem.frame.size, 1) ** 0.05
+    if not problem.target.continuous:
+        # Of two paths through the same points, the one with no detour is the one that was meant.
+        traced, direct = (np.abs(np.diff(c)).sum() for c in (response.generated, response.wanted))
+        factor *= max(traced / direct, 1) ** 0.5
+    return float(factor)
+
+
+def joints(rows: Floats) -> Points:
+    """Where the joints of each row are at three poses, to tell machines apart."""
+    found = np.zeros((len(rows), 8), complex)
+    for kind in np.unique(rows[:, v.KIND]):
+        own = rows[rows[:, v.KIND] == kind]
+        pin, direction = v.coupler_poses(own, np.array([0, 0.4, 0.8]))
+        pivot, far = v.vector(own, v.OX), pin + own[:, v.COUPLER, None] * direction
+        second = pivot if kind == v.SLIDER_CRANK else v.vector(own, v.QX)
+        found[rows[:, v.KIND] == kind] = np.c_[pivot, second, pin, far]
+    return found
+
+
+def distinct(rows: Floats, most: int, alike: float = _ALIKE) -> list[int]:
+    """The indices of up to `most` rows, each unlike all those kept before it."""
+    places, left = joints(rows), np.ones(len(rows), bool)
+    sizes = np.maximum(np.abs(places).max(axis=1), 0.5)
+    kept: list[int] = []
+    while left.any() and len(kept) < most:
+        first = int(left.argmax())
+        kept.append(first)
+        apart = np.abs(places - places[first]).max(axis=1) > alike * np.minimum(sizes, sizes[first])
+        left &= apart | (rows[:, v.KIND] != rows[first, v.KIND])
+    return kept
+
+
+def offer(problem: Problem, candidates: Sequence[Candidate], monitor: Monitor) -> list[Design]:
+    """The best, then other solutions and every kind tried, with the cognates of each."""
+    ranked = sorted((c for c in candidates if not c.faults), key=lambda c: c.score)
+    if not ranked:
+        return []
+    ranked = [ranked[i] for i in distinct(np.array([c.row for c in ranked]), len(ranked))]
+    first_of_kind = {c.design.type: c for c in reversed(ranked)}.values()
+    chosen: list[Candidate] = []
+    solutions = 0
+    for candidate in ranked:
+        if (solutions >= OFFERED and candidate not in first_of_kind) or _among(candidate, chosen):
+            continue
+        solutions += 1
+        chosen.append(candidate)
+        if len(chosen) < OFFERED and not monitor.cancelled:
+            chosen += [c for c in _cognates(problem, candidate) if not _among(c, chosen)]
+    return [candidate.design for candidate in chosen]
+
+
+def _among(candidate: Candidate, chosen: list[Candidate]) -> bool:
+    return any(len(distinct(np.array([c.row, candidate.row]), 2)) == 1 for c in chosen)
+
+
+def _cognates(problem: Problem, source: Candidate) -> list[Candidate]:
+    """Those that meet the limits, and keep the timing and the coupler's angles if there are any."""
+    if problem.target.rotations is not None:
+        return []
+    x, y = problem.frame.outward(source.row[v.OX], source.row[v.OY])
+    note = f"A cognate: it traces the same curve as the four-bar driven at ({x:.4g}, {y:.4g})."
+    least, most = problem.sweeps
+    rows = [
+        row
+        for row in cognates(source.row)
+        if least - 1e-6 <= abs(row[v.SWEEP]) <= most + 1e-6 and problem.allows(row)
+    ]
+    checked = (check(problem, row, (note,)) for row in rows)
+    same = 1.05 * source.error + NEGLIGIBLE * problem.frame.size
+    return [c for c in checked if c and not c.faults and c.error <= same]
+
+
+def refusal(candidates: Sequence[Candidate]) -> NoMechanismError:
+    """Says which limits the nearest miss breaks."""
+    if not candidates:
+        return NoMechanismError(
+            "No mechanism was found that assembles along the whole path. Relax [limits], or "
+            "raise search.effort."
+        )
+    faults = min(candidates, key=lambda c: len(c.faults)).faults
+    return NoMechanismError(
+        f"No mechanism was found within the limits. In the nearest: {' '.join(faults.values())} "
+        f"Relax {' or '.join(faults)}, try another mechanism.type, or raise search.effort."
+    )
