@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.path import Path
 
 from export.assembly import Assembly
+from export.film.axes import number
 from export.film.faces import Face, Movers, Outlines, faces_of, swept
 from export.film.lettering import Words
-from export.film.plots import number
 from export.film.shapes import Fit, Shapes, rings, strokes
 from export.film.style import Box, Rgba, Theme, tint
 from export.film.tracer import Tracer

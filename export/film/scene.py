@@ -9,10 +9,11 @@ import numpy as np
 from matplotlib.backends.backend_agg import RendererAgg
 
 from export.assembly import Assembly
+from export.film.axes import number
 from export.film.lettering import Words, capitalised, shortened, width_of
 from export.film.options import FilmOptions
 from export.film.plan import Plan
-from export.film.plots import Plots, number
+from export.film.plots import Plots
 from export.film.shapes import Layer, Picture, Shapes
 from export.film.skeleton import Skeleton
 from export.film.stack import Stack

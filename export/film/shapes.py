@@ -47,12 +47,14 @@ class Shapes:
     ) -> None:
         self.add(path_of(at + radius * _CIRCLE_POINTS, _CIRCLE.codes), face, edge, width)
 
-    def card(self, box: Box, colour: Rgba, radius: float = 6) -> None:
+    def card(self, box: Box, colour: Rgba, radius: float, edge: Rgba = CLEAR) -> None:
         inner = box.padded(radius)
         xs, ys = (inner.right, inner.left), (inner.top, inner.bottom)
         centres = np.array([complex(xs[i], ys[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))])
         angles = np.pi / 2 * (np.arange(4)[:, None] + np.linspace(0, 1, 6))
-        self.add(rings([(centres[:, None] + radius * np.exp(1j * angles)).ravel()]), colour)
+        self.add(
+            rings([(centres[:, None] + radius * np.exp(1j * angles)).ravel()]), colour, edge, 0.7
+        )
 
     def extend(self, other: Shapes) -> None:
         self.paths += other.paths

@@ -23,7 +23,13 @@ class Diagram:
     """Some loops of a mechanism, fitted in a box. `reach` holds every pose to leave room for."""
 
     def __init__(
-        self, design: Design, loops: Sequence[Loop], reach: Positions, box: Box, theme: Theme
+        self,
+        design: Design,
+        loops: Sequence[Loop],
+        reach: Positions,
+        box: Box,
+        theme: Theme,
+        weight: float,
     ) -> None:
         self.mechanism = mechanism = design.mechanism
         self.theme = theme
@@ -49,7 +55,7 @@ class Diagram:
             extent += [at + r * np.array([1, 1j, -1, -1j]) for at, r in self._wheels(pair)]
         if isinstance(design.target, PathTarget) and self.tracer in self.points:
             extent.append(design.target.curve)
-        self.unit = float(np.clip(math.sqrt(min(box.width, box.height)) * 0.27, 0.6, 6.5))
+        self.unit = weight * float(np.clip(math.sqrt(min(box.width, box.height)) * 0.27, 0.6, 6.5))
         self.fit = Fit.of(np.concatenate(extent), box.padded(3.4 * self.unit))
         self.backdrop = self._backdrop(design, reach, shown[GROUND])
 
@@ -75,10 +81,10 @@ class Diagram:
             symbols.block(shapes, at[slide.point], turn * slide.direction, unit, colour, theme)
         for body, corners in self.links.items():
             colour, outline = self.colours[body], [at[point] for point in corners]
-            if len(corners) > 2:
-                shapes.add(rings([outline]), tint(colour, alpha=0.22), tint(colour), unit)
-            else:
-                shapes.add(path_of(outline), CLEAR, tint(colour), unit)
+            path = rings([outline]) if len(corners) > 2 else path_of(outline)
+            # The darker casing parts links that cross, and shows yellow on white.
+            shapes.add(path, tint(colour, alpha=0.22), tint(colour, share=0.3), 1.2 * unit)
+            shapes.add(path, CLEAR, tint(colour), 0.8 * unit)
         for point in self.points:
             if point == self.tracer:
                 symbols.output_spot(shapes, at[point], unit, theme)
@@ -156,16 +162,26 @@ class Diagram:
 
 
 class Skeleton:
-    """The whole mechanism in one diagram or, `by_stage`, in a grid of titled cards."""
+    """The whole mechanism in one diagram or, `by_stage`, in a grid of titled cards.
+
+    `weight` multiplies the width of the bars and the size of the symbols.
+    """
 
     def __init__(
-        self, design: Design, box: Box, theme: Theme, *, by_stage: bool, text_size: float = 12
+        self,
+        design: Design,
+        box: Box,
+        theme: Theme,
+        *,
+        by_stage: bool,
+        text_size: float = 12,
+        weight: float = 1,
     ) -> None:
         self.mechanism = mechanism = design.mechanism
         self.backdrop = Shapes()
         reach = mechanism.solve(reach_drives(mechanism))
         if not by_stage:
-            self.diagrams = [Diagram(design, mechanism.loops, reach, box, theme)]
+            self.diagrams = [Diagram(design, mechanism.loops, reach, box, theme, weight)]
         else:
             self.diagrams = []
             cells = _cells(box, len(mechanism.stages))
@@ -176,7 +192,7 @@ class Skeleton:
                 corner = complex(cell.left + 0.65 * size, cell.top - 1.35 * size)
                 self.backdrop.words.append(Words(title, corner, size, theme.muted))
                 inside = cell.inset(0, 0, 0, 1.2 * size)
-                self.diagrams.append(Diagram(design, loops, reach, inside, theme))
+                self.diagrams.append(Diagram(design, loops, reach, inside, theme, weight))
         for diagram in self.diagrams:
             self.backdrop.extend(diagram.backdrop)
 

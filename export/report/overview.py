@@ -1,0 +1,191 @@
+"""The machine at a glance, the task that it answers, and its dimensions."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from export.assembly import Assembly
+from export.drawing.names import length_text
+from export.film.axes import number
+from export.film.faces import faces_of, swept
+from export.film.lettering import capitalised, shortened, wrapped
+from export.film.skeleton import Skeleton
+from export.film.stack import Stack
+from export.film.style import tint
+from export.report.document import SMALL, THEME, Document
+from synth.analysis import Analysis
+from synth.design import Design
+from synth.mechanism import GROUND
+from synth.spec.section import Section
+from synth.summary import Summary
+
+_TASKS = {
+    "periodic": "Generate a periodic function of a turning input",
+    "function": "Generate a function between two turning links",
+    "two-input": "Generate a function of two inputs",
+    "path": "Trace a path",
+}
+_OBJECTIVES = {
+    "rms": "the rms error",
+    "max": "the largest error",
+    "mean": "the mean absolute error",
+    "as-built": "the error to expect once it is made",
+}
+_MOST_VALUES = 12
+_MOST_TITLE_LINES = 3
+_MOST_DIAGRAMS = 24
+
+
+def cover(
+    document: Document, design: Design, assembly: Assembly, summary: Summary, analysis: Analysis
+) -> None:
+    width = document.area.width
+    lines = wrapped(design.spec.name, width, 20, bold=True)
+    last = shortened(" ".join(lines[_MOST_TITLE_LINES - 1 :]), width, 20, bold=True)
+    document.paragraph(" ".join([*lines[: _MOST_TITLE_LINES - 1], last]), 20, bold=True)
+    document.y += 5
+    document.paragraph(capitalised(design.title), 11.5, THEME.muted)
+
+    warnings = (*summary.warnings, *assembly.warnings)
+    box = document.take(max(300, document.y - document.area.bottom - 150 - 32 * len(warnings)), 12)
+    home = np.zeros((1, len(design.mechanism.inputs)))
+    document.shapes.extend(next(Stack(design, assembly, box.padded(8), THEME).frames(home)))
+
+    build, cut = assembly.build, sum(part.component.cut for part in assembly.parts)
+    reach = np.concatenate(swept(assembly, faces_of(assembly, 0.2)))
+    sides = np.ptp(reach.real), np.ptp(reach.imag), max(part.top for part in assembly.parts)
+    size = " × ".join(length_text(math.ceil(side - 1e-6), build) for side in sides)
+    figures = [
+        (number(summary.figures["max"]), "largest error, as designed"),
+        (number(analysis.as_built_max), "largest error to expect, as built"),
+        (f"{summary.transmission_angle:.1f}°", "least transmission angle"),
+        (size, f"{build.units}, with room to move"),
+        (f"{cut} + {len(assembly.parts) - cut}", "parts to cut, and to buy"),
+        (f"{length_text(assembly.clearance.proved, build)} {build.units}", "clearance, proved"),
+    ]
+    rows = document.take(100, after=12).rows(1, 1, gap=6)
+    tiles = [tile for row in rows for tile in row.columns(1, 1, 1, gap=6)]
+    for (value, meaning), tile in zip(figures, tiles, strict=True):
+        document.shapes.card(tile, tint(THEME.card), 4)
+        corner = complex(tile.left + 10, tile.bottom)
+        document.write(value, corner + 24j, 13 if len(value) < 18 else 10, bold=True)
+        document.write(meaning, corner + 10j, SMALL, THEME.muted)
+    document.bullets(warnings, warning=True)
+
+
+def task(document: Document, design: Design, summary: Summary) -> None:
+    spec = design.spec
+    document.heading("Task", keep=120)
+    how = (
+        "The dimensions were given, so there was no search."
+        if spec.dimensions
+        else f"The search minimized {_OBJECTIVES[spec.search.minimize]}, from seed {design.seed}."
+    )
+    document.paragraph(f"{_TASKS[spec.task]}. {how}")
+    stated = spec.model_dump(
+        include={"target", "mechanism", "limits", "search"}, exclude_defaults=True
+    )
+    stated.get("target", {}).pop("notes", None)
+    document.table(["Key of the spec", "Value"], list(_flattened(stated)))
+    document.table(
+        ["Limit", ">Allowed", ">Reached", ">Result"],
+        [
+            (
+                capitalised(margin.key.replace("_", " ")),
+                number(margin.limit, 4),
+                number(margin.value, 4),
+                "holds" if margin.holds else "BROKEN",
+            )
+            for margin in summary.margins
+        ],
+    )
+    document.bullets(summary.notes)
+
+
+def dimensions(document: Document, design: Design, assembly: Assembly) -> None:
+    mechanism, build = design.mechanism, assembly.build
+    stages = len(mechanism.stages)
+    height = 250 if stages <= 2 else min(620, 165 * math.sqrt(stages))
+    drawn = stages <= _MOST_DIAGRAMS
+    document.heading("Dimensions", keep=height + 30 if drawn else 80)
+    document.paragraph(
+        f"One unit of the design's lengths is built as {length_text(assembly.scale, build)} "
+        f"{build.units}. "
+        + "The diagram is at the start of the working range" * drawn
+        + (", with each stage at its own scale." if stages > 2 else ".") * drawn
+    )
+    if drawn:
+        box = document.take(height, after=10)
+        skeleton = Skeleton(design, box, THEME, by_stage=stages > 2, text_size=SMALL, weight=0.7)
+        document.shapes.extend(skeleton.backdrop)
+        document.shapes.extend(next(skeleton.frames(np.zeros((1, len(mechanism.inputs))))))
+        for diagram in skeleton.diagrams:
+            diagram.name_points(document.shapes, SMALL - 0.6 * (stages > 2))
+    _parameters(document, design.dimensions)
+
+    def built(length: float) -> str:
+        return length_text(length * assembly.scale, build).replace("-", "−")
+
+    home = mechanism.home
+    places = (
+        f"{p} ({built(home[p].real)}, {built(home[p].imag)})" for p in mechanism.bodies[GROUND]
+    )
+    rows = [(GROUND, ";  ".join(places))]
+    for body, points in mechanism.bodies.items():
+        if body != GROUND and len(points) > 1:
+            pairs = itertools.combinations(points, 2)
+            spans = (f"{p}–{q} = {built(mechanism.distance(p, q))}" for p, q in pairs)
+            rows.append((body, ";  ".join(spans)))
+    document.table(["Body", f"Fixed places and distances as built, in {build.units}"], rows)
+
+
+def _parameters(document: Document, section: Section) -> None:
+    """The `[dimensions]` table: its single values, then each of its lists of stages."""
+    single, lists = [], {}
+    for key, field in type(section).model_fields.items():
+        value = getattr(section, key)
+        if isinstance(value, tuple) and all(isinstance(item, Section) for item in value):
+            lists[key] = value
+        elif value is not None:
+            unit = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+            text = _text(value, 8) + "°" * (unit.get("unit") == "degrees")
+            single.append((key, text, field.description or ""))
+    document.table(["Dimension", "Value", "Meaning"], single)
+    for key, items in lists.items():
+        if items:
+            names = list(type(items[0]).model_fields)
+            rows = [
+                [str(place), *(_text(getattr(item, name), 8) for name in names)]
+                for place, item in enumerate(items, 1)
+            ]
+            document.table([key, *(f">{name}" for name in names)], rows)
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif value is not None:
+            yield prefix + key, _text(value, 6)
+
+
+def _text(value: Any, digits: int) -> str:
+    match value:
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return number(value, digits)
+        case Section():
+            return _text(value.model_dump(), digits)
+        case Mapping():
+            own = (f"{key} {_text(v, digits)}" for key, v in value.items() if v is not None)
+            return f"({', '.join(own)})"
+        case tuple() | list():
+            items = ", ".join(_text(item, digits) for item in value[:_MOST_VALUES])
+            return f"[{items}{f', … {len(value)} in all' * (len(value) > _MOST_VALUES)}]"
+    return str(value)

@@ -1,0 +1,110 @@
+"""The assembly steps, each with a picture of the parts that it adds and their marks."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from export.assembly import Assembly, Part
+from export.drawing.names import length_text
+from export.film.faces import Face, faces_of
+from export.film.lettering import wrapped
+from export.film.shapes import Fit, rings
+from export.film.style import Box, tint
+from export.palette import GENERATED
+from export.report.balloons import add_balloons
+from export.report.document import LEADING, SMALL, THEME, Document
+
+_PICTURE = 150
+_GAP = 10
+_PADDING = 8
+
+
+def instructions(document: Document, assembly: Assembly) -> None:
+    document.heading("Assembly steps", keep=300)
+    document.paragraph(
+        "Work from the base up, with every cut part's engraved side facing up. Each picture looks "
+        "down on the machine at the start of its motion: set each link as it is drawn. New parts "
+        "are in colour, and those already in place are pale. A balloon holds a part's mark; "
+        "balloons in a row are parts on one axis, from the lowest. The bar shows how far up the "
+        "stack the step is."
+    )
+    parts = {part.name: part for part in assembly.parts}
+    faces = sorted(faces_of(assembly, 0.08), key=lambda face: face.high)
+    width = (document.area.width - _GAP) / 2 - 2 * _PADDING
+    added = [[parts[name] for name in step.parts] for step in assembly.steps]
+    texts = [wrapped(step.text, width, SMALL) for step in assembly.steps]
+    lists = [wrapped(_listed(new), width, SMALL) if new else [] for new in added]
+    placed: set[str] = set()
+    for first in range(0, len(added), 2):
+        pair = range(first, min(first + 2, len(added)))
+        lines = max(len(texts[index]) + len(lists[index]) for index in pair)
+        row = document.take(_PICTURE + 36 + lines * LEADING * SMALL, after=_GAP)
+        for index, card in zip(pair, row.columns(1, 1, gap=_GAP), strict=False):
+            document.shapes.card(card, tint(THEME.paper), 4, tint(THEME.rule))
+            inside = card.padded(_PADDING)
+            document.write(f"Step {index + 1}", complex(inside.left, inside.top - 8), 9, bold=True)
+            picture = Box(inside.left, inside.top - 14 - _PICTURE, inside.width, _PICTURE)
+            _picture(document, picture.inset(0, 4, 12, 0), faces, placed, added[index])
+            _gauge(document, picture.inset(picture.width - 4, 8, 0, 4), assembly, added[index])
+            if added[index]:
+                heights = _heights(assembly, added[index])
+                corner = complex(inside.right, inside.top - 8)
+                document.write(heights, corner, SMALL, THEME.muted, align="right")
+            for place, line in enumerate([*texts[index], *lists[index]]):
+                at = complex(inside.left, picture.bottom - SMALL - place * LEADING * SMALL)
+                document.write(
+                    line, at, SMALL, THEME.ink if place < len(texts[index]) else THEME.muted
+                )
+            placed.update(part.name for part in added[index])
+
+
+def _listed(parts: Sequence[Part]) -> str:
+    counts = Counter(part.component.mark for part in parts)
+    return "Parts: " + ", ".join(f"{count} × mark {mark}" for mark, count in counts.items())
+
+
+def _span(parts: Sequence[Part]) -> tuple[float, float]:
+    """The heights of the cut parts, or of all if none is cut."""
+    own = [part for part in parts if part.component.cut] or parts
+    return min(part.z for part in own), max(part.top for part in own)
+
+
+def _heights(assembly: Assembly, parts: Sequence[Part]) -> str:
+    low, high = (length_text(z, assembly.build).replace("-", "−") for z in _span(parts))
+    return f"height {low} to {high} {assembly.build.units}"
+
+
+def _gauge(document: Document, box: Box, assembly: Assembly, parts: Sequence[Part]) -> None:
+    if parts:
+        ends = min(part.z for part in assembly.parts), max(part.top for part in assembly.parts)
+        low, high = np.interp(_span(parts), ends, (box.bottom, box.top))
+        x = box.centre.real
+        document.shapes.line([complex(x, box.bottom), complex(x, box.top)], tint(THEME.rule), 3)
+        document.shapes.line([complex(x, low), complex(x, high)], tint(GENERATED), 3.6)
+
+
+def _picture(
+    document: Document, box: Box, faces: Sequence[Face], placed: set[str], added: Sequence[Part]
+) -> None:
+    """What lies under the last plate in place is left out, so that the layer stands clear."""
+    names = {part.name for part in added}
+    new = [face for face in faces if face.part.name in names]
+    old = [face for face in faces if face.part.name in placed]
+    level = _span(added)[0] if added else np.inf
+    floor = max((f.low for f in old if f.is_plate and f.low < level), default=-np.inf)
+    old = [face for face in old if face.high > floor + 1e-6]
+    if not old + new:
+        return
+    fit = Fit.of(np.concatenate([face.rings[0] for face in old + new]), box.inset(14, 6, 14, 6))
+    pale = tint(THEME.muted, THEME.paper, 0.45)
+    for face in old:
+        fill = tint(face.colour, THEME.paper, 0.86 if face.is_plate else 0.74)
+        document.shapes.add(rings([fit(ring) for ring in face.rings]), fill, pale, 0.35)
+    for face in new:
+        fill = tint(face.colour, alpha=0.5 if face.is_plate else 1)
+        path = rings([fit(ring) for ring in face.rings])
+        document.shapes.add(path, fill, tint(THEME.ink), 0.5)
+    add_balloons(document, box, fit, new)
