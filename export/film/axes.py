@@ -98,5 +98,6 @@ class Plotter:
         """Call once the axes hold all their data."""
         axes.autoscale_view()
         axes.apply_aspect()
-        frozen, points = axes.transData.frozen(), 72 / self.figure.dpi
+        frozen: Any = axes.transData.frozen()
+        points = 72 / self.figure.dpi
         return lambda x, y: frozen.transform(np.column_stack([x, y])) @ [points, points * 1j]

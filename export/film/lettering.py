@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
@@ -45,7 +45,7 @@ class Lettering(Artist):
         self.lines: list[Words] = []
 
     def draw(self, renderer: RendererBase) -> None:
-        dots = float(renderer.points_to_pixels(1.0))
+        dots = cast(float, renderer.points_to_pixels(1.0))
         pen = renderer.new_gc()
         pen.set_linewidth(0)
         for line in self.lines:

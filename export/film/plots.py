@@ -16,6 +16,7 @@ from export.film.lettering import Words, for_axes, shortened
 from export.film.shapes import Shapes
 from export.film.style import Box, Theme, share_of, tint
 from export.film.timeline import reach_drives
+from export.outline import as_xy
 from export.palette import ERROR, GENERATED, WANTED
 from synth.arrays import Floats, Points
 from synth.design import Design
@@ -106,11 +107,10 @@ class Plots:
         both = np.r_[target.curve, traced]
         window = axes.get_position().size * self.plotter.figure.get_size_inches()
         scale = 1.12 * max(np.ptp(both.real) / window[0], np.ptp(both.imag) / window[1])
-        for limit, along, side in zip(
-            (axes.set_xlim, axes.set_ylim), (both.real, both.imag), window, strict=True
-        ):
-            middle = (along.min() + along.max()) / 2
-            limit(middle - scale * side / 2, middle + scale * side / 2)
+        corners = as_xy(both)
+        middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
+        (left, low), (right, high) = middle - scale * window / 2, middle + scale * window / 2
+        axes.set(xlim=(left, right), ylim=(low, high))
         whole = mechanism.solve(reach_drives(mechanism))[tracer]
         axes.plot(whole.real, whole.imag, color=GENERATED, alpha=0.4, lw=0.1 * self.size)
         if target.continuous:
@@ -119,11 +119,7 @@ class Plots:
             spots = target.points
             axes.plot(spots.real, spots.imag, "o", color=WANTED, ms=0.7 * self.size, mew=0)
         axes.plot(traced.real, traced.imag, color=GENERATED, lw=0.2 * self.size)
-        place, (left, right), (low, high) = (
-            self.plotter.on_sheet(axes),
-            axes.get_xlim(),
-            axes.get_ylim(),
-        )
+        place = self.plotter.on_sheet(axes)
 
         def cursor(drives: Floats) -> Points:
             at = mechanism.solve(drives)[tracer]
@@ -157,8 +153,6 @@ class Plots:
         return values[np.lexsort((drive[:, 0], drive[:, 1]))].reshape(side, side)
 
     def _surface(self, box: Box) -> None:
-        from mpl_toolkits.mplot3d.proj3d import proj_transform
-
         mechanism, theme, size = self.design.mechanism, self.theme, self.size
         figure, response = self.plotter.figure, self.response
         self.plotter.title(box, mechanism.output.label, _KEY)
@@ -192,7 +186,8 @@ class Plots:
 
         def cursor(drives: Floats) -> Points:
             at = [put.reading(drives[:, i]) for i, put in enumerate(mechanism.inputs)]
-            return place(*proj_transform(*at, _between(generated, drives), projection)[:2])
+            seen = projection @ [*at, _between(generated, drives), np.ones(len(drives))]
+            return place(*seen[:2] / seen[3])
 
         self.cursors.append((cursor, GENERATED))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.collections import PathCollection
@@ -85,8 +85,10 @@ class Layer:
 
     def show(self, shapes: Shapes) -> None:
         self.paths.set_paths(shapes.paths)
-        self.paths.set_facecolor(np.array(shapes.faces).reshape(-1, 4))
-        self.paths.set_edgecolor(np.array(shapes.edges).reshape(-1, 4))
+        # matplotlib checks a list colour by colour, and an array all at once.
+        colours: Any = np.array([shapes.faces, shapes.edges]).reshape(2, -1, 4)
+        self.paths.set_facecolor(colours[0])
+        self.paths.set_edgecolor(colours[1])
         self.paths.set_linewidth(shapes.widths or [0])
         self.lettering.lines = shapes.words
 
@@ -107,7 +109,7 @@ class Fit:
         return cls(scale, box.centre - scale * (low + span / 2))
 
     def __call__(self, points: ArrayLike) -> Points:
-        return self.origin + self.scale * np.asarray(points, complex)
+        return np.asarray(self.origin + self.scale * np.asarray(points), complex)
 
 
 def path_of(points: ArrayLike, codes: ArrayLike | None = None) -> Path:

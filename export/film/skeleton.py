@@ -47,7 +47,7 @@ class Diagram:
 
         self.slots = {slide: self._slot(slide, reach) for slide in self.slides}
 
-        extent = [reach[point] for point in self.points]
+        extent: list[np.ndarray] = [reach[point] for point in self.points]
         for slide, ends in self.slots.items():
             guide = mechanism.poses(reach)[slide.guide]
             extent += [guide.place(end) for end in ends]

@@ -43,7 +43,7 @@ def transmission(document: Document, design: Design, analysis: Analysis) -> None
         document.paragraph("No joint of this mechanism has a transmission angle.")
         return
     document.paragraph(
-        "Force passes best at 90°. Near 0° a joint binds, and small errors in the parts grow large. "
+        "Force passes best at 90°. Near 0° a joint binds, and small errors grow large. "
         + over_second_input_note(design, "the least")
     )
     key = {"each joint": FRAME} if len(angles) > 1 else {}
