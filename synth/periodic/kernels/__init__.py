@@ -1,0 +1,1 @@
+"""Compiled kernels: a chain's output, its exact derivatives, and the local fit."""

@@ -1,0 +1,64 @@
+"""What a spec leaves for the search to try."""
+
+import math
+from fractions import Fraction
+
+from synth.errors import InputError, NoMechanismError
+from synth.periodic.gear_ratio import LARGEST_TERM, admitted_ratios, parse_ratio
+from synth.periodic.problem import INSIDE, Problem
+
+DEFAULT_STAGES = 6
+STAGES_FOR_A_WANTED_ERROR = 20
+
+
+def terminals(problem: Problem) -> list[Fraction | None]:
+    """The gear ratios to try; None is the slider-crank, which `auto` takes for one maximum."""
+    asked = problem.spec.mechanism
+    if asked.gear_ratio is not None:
+        if asked.type == "slider-crank":
+            raise InputError(
+                'a slider-crank has no gears. Remove this key, or use type = "geared-five-bar".',
+                "mechanism.gear_ratio",
+            )
+        try:
+            return [parse_ratio(asked.gear_ratio)]
+        except ValueError as fault:
+            raise InputError(f"{fault}.", "mechanism.gear_ratio") from None
+    if asked.type == "slider-crank" or (asked.type == "auto" and problem.maxima == 1):
+        return [None]
+    if problem.maxima > LARGEST_TERM:
+        raise InputError(
+            f"the curve has {problem.maxima} maxima, and gears can make at most {LARGEST_TERM}. "
+            "Smooth it, or give one repeat of it, or set mechanism.gear_ratio.",
+            "target",
+        )
+    counts = range(problem.maxima, min(problem.maxima + 1, LARGEST_TERM) + 1)
+    return [ratio for count in counts for ratio in admitted_ratios(count)]
+
+
+def most_stages(problem: Problem) -> int:
+    spec = problem.spec
+    if problem.least_stage_ratio >= problem.ratio:
+        return 0
+    if spec.mechanism.drag_links is not None:
+        return spec.mechanism.drag_links
+    return STAGES_FOR_A_WANTED_ERROR if spec.search.wanted_error else DEFAULT_STAGES
+
+
+def require_room(problem: Problem, gears: Fraction | None) -> None:
+    """Raise `NoMechanismError` if the limits leave no terminal mechanism of this kind."""
+    # A five-bar's ground spans both cranks and a gap, and its dyad opens like a drag-link's.
+    least = 2 * _ground_over_cranks(problem) if gears else 1 / problem.rod_sine
+    if least >= problem.ratio:
+        limits = problem.spec.limits
+        raise NoMechanismError(
+            f"A {'geared five-bar' if gears else 'slider-crank'} with a transmission angle of "
+            f"{limits.transmission_angle:g}° needs a link ratio of at least "
+            f"{math.ceil(100 * least / (1 - INSIDE)) / 100:g}, and the limit is "
+            f"{problem.ratio / (1 - INSIDE):g}. "
+            "Raise limits.link_ratio or lower limits.transmission_angle."
+        )
+
+
+def _ground_over_cranks(problem: Problem) -> float:
+    return max(problem.least_stage_ratio, 10 / 9)
