@@ -8,13 +8,18 @@ from synth.spec.section import Section
 
 Range = tuple[float, float]
 
+MOST_ROWS = 100_000
+MOST_STRETCHES = 1_000
+
 
 class Segment(Section):
     """One stretch of a periodic target, which starts where the one before it ends."""
 
     until: float = Field(description="Where in the period the stretch ends")
     value: float | None = Field(None, description="The value there; left out, a dwell")
-    law: Literal["linear", "harmonic", "cycloidal", "3-4-5", "modified-sine"] = "cycloidal"
+    law: Literal["linear", "harmonic", "cycloidal", "3-4-5", "modified-sine"] = Field(
+        "cycloidal", description="How the value gets there"
+    )
 
 
 class Weight(Section):
@@ -31,6 +36,7 @@ class TargetSpec(Section):
     columns: tuple[str | int, ...] | None = Field(
         None, description="The file's columns to use, by name or by number from 1"
     )
+    layer: str | None = Field(None, description="The layer of a DXF file that holds the path")
     segments: tuple[Segment, ...] | None = Field(None, description="Dwells and cam laws")
     interpolation: Literal["linear", "smooth", "none"] | None = Field(
         None, description="How points are joined; with none, only a path's points count"
@@ -56,3 +62,4 @@ class TargetSpec(Section):
     units: Literal["mm", "in"] | None = Field(
         None, description="Fixes the machine's size; left out, the export chooses a scale"
     )
+    notes: tuple[str, ...] = Field((), description="Shown with the results; a file adds its own")

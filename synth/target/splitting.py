@@ -1,0 +1,176 @@
+"""Splits a table's text, or a workbook's sheet, into rows of cells."""
+
+import csv
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from synth.errors import InputError
+from synth.spec.target import MOST_ROWS
+from synth.spec.text import plain_lines
+from synth.spec.wording import listed, quoted
+from synth.target.cells import read_number
+
+MOST_COLUMNS = 1_000
+MOST_CELLS = 2_000_000
+# Headings, comments and footers may come on top of the limit on rows.
+_MOST_LINES = MOST_ROWS + 1_000
+_MOST_UNPACKED = 200_000_000
+_LONGEST_LINE = 100_000
+_SAMPLE = 60
+_SPACES = " "
+_DELIMITERS = ("\t", ";", "|", ",", _SPACES)
+_COMMENT = re.compile(r"#+|//|%(?=\s*[^\W\d])|!")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u202a\u202c"))
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    comment: bool = False
+
+
+class Sheet(NamedTuple):
+    """`delimiter` is empty for a workbook."""
+
+    rows: list[Row]
+    delimiter: str = ""
+    notes: tuple[str, ...] = ()
+
+
+def too_many_rows() -> InputError:
+    return InputError(f"the table is over the limit of {MOST_ROWS:,} rows. Thin it out.")
+
+
+def split_text(text: str) -> Sheet:
+    text = plain_lines(text).translate(_INVISIBLE)
+    lines = list(itertools.islice(_lines(text), _MOST_LINES + 1))
+    if len(lines) > _MOST_LINES:
+        raise too_many_rows()
+    middle = len(lines) // 2
+    sample = [*lines[:_SAMPLE], *lines[middle : middle + _SAMPLE], *lines[-_SAMPLE:]]
+    delimiter = max(_DELIMITERS, key=lambda d: sum(_score(line, d) for _, line in sample))
+    return Sheet(_bounded(_row(number, line, delimiter) for number, line in lines), delimiter)
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(io.StringIO(text), 1):
+        if len(line) > _LONGEST_LINE:
+            raise InputError(f"line {number} is far too long. Put each point on its own line.")
+        if line.strip():
+            yield number, line.rstrip("\n")
+
+
+def _row(number: int, line: str, delimiter: str) -> Row:
+    bare = line.strip()
+    mark = _COMMENT.match(bare)
+    # A lone # heads a column of row numbers, and #N/A is a spreadsheet's empty cell.
+    if (
+        mark
+        and not bare.startswith("#N/A")
+        and (delimiter == _SPACES or not bare.startswith(f"#{delimiter}"))
+    ):
+        return Row(number, _cells(bare[mark.end() :], delimiter), comment=True)
+    if "#" in line:
+        line = re.sub(r"(?<=[\d°.])\s*#(?!N/A).*", "", line)
+    return Row(number, _cells(line, delimiter))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    bare = line.strip()
+    if (
+        bare[:1] in ("[", "(")
+        and bare.rstrip(", ")[-1:] in "])"
+        and re.match(r"[\[( ]+[-\d.]", bare)
+    ):
+        line = bare.strip("[](), ")
+    if delimiter == _SPACES:
+        # A unit in brackets, or a degree sign, belongs to the word before it.
+        cells = re.findall(r'"[^"]*"|[^ \t]+(?: °| [(\[][^\d)\]]{1,20}[)\]])?', line)
+        cells = [cell.strip('"') for cell in cells]
+    elif '"' in line:
+        line = line.replace('="', '"')
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        # A spreadsheet that opened the file as one column saves each line in quotes.
+        if len(cells) == 1 and delimiter in cells[0] and bare.startswith('"'):
+            cells = next(csv.reader(cells, delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    cells = [cell.strip() for cell in cells]
+    cells = [cell[1:-1] if cell[:1] == cell[-1:] == "'" else cell for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _score(line: str, delimiter: str) -> float:
+    """1 for a line that falls into numbers, a little less if digits are left in other cells."""
+    row = _row(0, line, delimiter)
+    others = [cell for cell in row.cells[:50] if not read_number(cell)]
+    if row.comment or len(row.cells[:50]) - len(others) < 2:
+        return 0
+    return 0.9 if any(re.fullmatch(r"[-\d\s.,;|°]{3,}", cell) for cell in others) else 1
+
+
+def _bounded(rows: Iterable[Row]) -> list[Row]:
+    kept: list[Row] = []
+    width = 0
+    for row in rows:
+        if row.cells:
+            kept.append(row)
+            width = width if row.comment else max(width, len(row.cells))
+        if len(kept) > _MOST_LINES:
+            raise too_many_rows()
+        if width > MOST_COLUMNS or width * len(kept) > MOST_CELLS:
+            raise InputError(
+                f"the table is over the limit of {MOST_COLUMNS:,} columns or {MOST_CELLS:,} "
+                "cells. Keep only the columns needed."
+            )
+    return kept
+
+
+def split_workbook(data: bytes) -> Sheet:
+    """The first visible sheet that holds rows of numbers."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
+                raise InputError("the workbook is too large. Save the sheet alone, as CSV.")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            for sheet in sheets:
+                # The size that a sheet states is often wrong.
+                sheet.reset_dimensions()
+                rows = _bounded(_sheet_rows(sheet.iter_rows(values_only=True)))
+                if sum(sum(map(bool, map(read_number, row.cells))) > 1 for row in rows[:500]) > 1:
+                    others = listed(quoted(other.title) for other in sheets if other is not sheet)
+                    note = f"The sheet {quoted(sheet.title)} was read, and not {others}."
+                    return Sheet(rows, notes=(note,) if others else ())
+    except InputError:
+        raise
+    except Exception:  # A damaged workbook can fail anywhere in the zip and XML readers.
+        raise InputError(
+            "the workbook is damaged or is not xlsx. Save it as xlsx or CSV."
+        ) from None
+    raise InputError(
+        "no sheet has two columns of numbers. If they are formulas, open and save the workbook "
+        "so that their values are stored."
+    )
+
+
+def _sheet_rows(rows: Iterable[tuple[object, ...]]) -> Iterator[Row]:
+    for number, values in enumerate(itertools.islice(rows, 2**20), 1):
+        # Seventeen digits keep a stored number exact, and its point beyond doubt.
+        cells = [
+            f"{v:.16e}" if isinstance(v, float) else "" if v is None else str(v) for v in values
+        ]
+        cells = [cell.translate(_INVISIBLE).strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        yield Row(number, cells, comment=bool(cells) and cells[0].startswith("# "))
