@@ -21,12 +21,15 @@ def fixed_scale(spec: Spec) -> float | None:
 
 
 def natural_scale(design: Design) -> float:
-    """The fixed scale, or else the least at which the links have room for their pins.
+    """The fixed scale, or else the roomy one.
 
     The layout rounds a free scale up, and enlarges it if the parts do not fit.
     """
-    if fixed := fixed_scale(design.spec):
-        return fixed
+    return fixed_scale(design.spec) or roomy_scale(design)
+
+
+def roomy_scale(design: Design) -> float:
+    """The least scale at which the links have room for their pins."""
     build = design.spec.build.resolved()
     spans = body_spans(design.mechanism)
     sides = [

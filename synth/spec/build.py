@@ -1,13 +1,20 @@
 """The `[build]` table: the material and the sizes that a machine is made with."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from synth.errors import InputError
 from synth.spec.section import Section
 
 MM_PER_UNIT = {"mm": 1.0, "in": 25.4}
+
+# Diameters, in mm, for which pins, D-shafts, washers and push-on retainers are all sold.
+STANDARD_DIAMETERS = {
+    "mm": (2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 16.0),
+    "in": tuple(25.4 * sixteenths / 16 for sixteenths in (2, 3, 4, 5, 6, 8, 10)),
+}
 
 Material = Literal["acrylic", "plywood", "steel", "printed"]
 
@@ -23,6 +30,7 @@ class Build:
     shaft_diameter: float
     link_width: float
     running_fit: float
+    tight_fit: float
     clearance: float
     kerf: float
     least_web: float
@@ -35,13 +43,24 @@ class Build:
         return 1.5 * self.link_width + self.clearance
 
 
-# thickness, pin, running fit, clearance, kerf, least web, hole tolerance; all in mm
-_PRESETS: dict[Material, tuple[float, ...]] = {
-    "acrylic": (3.0, 4.0, 0.1, 1.0, 0.0, 3.0, 0.05),
-    "plywood": (4.0, 4.0, 0.15, 1.5, 0.0, 4.0, 0.1),
-    "steel": (3.0, 4.0, 0.06, 1.0, 0.0, 2.5, 0.05),
-    "printed": (4.0, 4.0, 0.3, 1.5, 0.0, 3.0, 0.15),
+@dataclass(frozen=True)
+class _Preset:
+    thickness: dict[str, float]
+    running_fit: float
+    tight_fit: float
+    clearance: float
+    least_web: float
+    hole_tolerance: float
+
+
+_PRESETS: dict[Material, _Preset] = {
+    "acrylic": _Preset({"mm": 3.0, "in": 3.175}, 0.1, 0.0, 1.0, 3.0, 0.05),
+    "plywood": _Preset({"mm": 4.0, "in": 6.35}, 0.15, 0.0, 1.5, 4.0, 0.1),
+    "steel": _Preset({"mm": 3.0, "in": 3.175}, 0.06, 0.02, 1.0, 2.5, 0.05),
+    "printed": _Preset({"mm": 4.0, "in": 4.0}, 0.3, 0.15, 1.5, 3.0, 0.15),
 }
+_DEFAULT_PIN = {"mm": 4.0, "in": 25.4 * 3 / 16}
+_DEFAULT_SHEET = {"mm": (600.0, 400.0), "in": (609.6, 457.2)}
 
 
 class BuildSpec(Section):
@@ -52,6 +71,7 @@ class BuildSpec(Section):
     shaft_diameter: float | None = Field(None, gt=0, description="A standard size of D-shaft")
     link_width: float | None = Field(None, gt=0, description="Across a link")
     running_fit: float | None = Field(None, ge=0, description="A hole's diameter less its pin's")
+    tight_fit: float | None = Field(None, ge=0, description="The same where a part is pressed on")
     clearance: float | None = Field(None, gt=0, description="Least gap between passing parts")
     kerf: float | None = Field(None, ge=0, description="Width of the cut; 0 draws nominal sizes")
     least_web: float | None = Field(None, gt=0, description="Thinner material gets a warning")
@@ -60,26 +80,56 @@ class BuildSpec(Section):
     scale: float | None = Field(None, gt=0, description="Built length of one unit of the target")
     load: float = Field(10.0, description="On the output: N on a slider or point, N·m on a link")
 
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        build, unit = self.resolved(), MM_PER_UNIT[self.units]
+        for key in ("pin_diameter", "shaft_diameter"):
+            given, standard = getattr(self, key), STANDARD_DIAMETERS[self.units]
+            if given and abs(given * unit - getattr(build, key)) > 0.02:
+                sizes = ", ".join(f"{size / unit:g}" for size in standard)
+                raise InputError(
+                    f"{given:g} {self.units} is not a standard size. Use one of: {sizes}.",
+                    f"build.{key}",
+                )
+        for key in ("running_fit", "tight_fit", "kerf"):
+            if getattr(build, key) > build.pin_diameter / 4:
+                most = f"{build.pin_diameter / 4 / unit:.3g} {self.units}"
+                raise InputError(f"use {most} or less, a quarter of the pin.", f"build.{key}")
+        if build.link_width < build.pin_diameter + build.running_fit + 1:
+            least = f"{(build.pin_diameter + 2 * build.least_web) / unit:.3g} {self.units}"
+            raise InputError(
+                f"it leaves nothing around the pins. Use {least} or a smaller pin_diameter.",
+                "build.link_width",
+            )
+        if min(build.sheet) <= 0:
+            raise InputError("give a width and a height above 0.", "build.sheet")
+        return self
+
     def resolved(self) -> Build:
-        unit = MM_PER_UNIT[self.units]
+        unit, preset = MM_PER_UNIT[self.units], _PRESETS[self.material]
 
         def mm(given: float | None, default: float) -> float:
             return default if given is None else given * unit
 
-        thickness, pin, fit, clearance, kerf, web, tolerance = _PRESETS[self.material]
-        pin, web = mm(self.pin_diameter, pin), mm(self.least_web, web)
-        width, height = self.sheet or (None, None)
+        def standard(size: float) -> float:
+            return min(STANDARD_DIAMETERS[self.units], key=lambda sold: abs(sold - size))
+
+        pin = standard(mm(self.pin_diameter, _DEFAULT_PIN[self.units]))
+        shaft = standard(mm(self.shaft_diameter, 2 * pin))
+        web, tight = mm(self.least_web, preset.least_web), mm(self.tight_fit, preset.tight_fit)
+        sheet = self.sheet and (self.sheet[0] * unit, self.sheet[1] * unit)
         return Build(
             material=self.material,
             units=self.units,
-            thickness=mm(self.thickness, thickness),
+            thickness=mm(self.thickness, preset.thickness[self.units]),
             pin_diameter=pin,
-            shaft_diameter=mm(self.shaft_diameter, 2 * pin),
-            link_width=mm(self.link_width, 2 * pin + 2 * web),
-            running_fit=mm(self.running_fit, fit),
-            clearance=mm(self.clearance, clearance),
-            kerf=mm(self.kerf, kerf),
+            shaft_diameter=shaft,
+            link_width=mm(self.link_width, max(pin, shaft) + tight + 2 * web),
+            running_fit=mm(self.running_fit, preset.running_fit),
+            tight_fit=tight,
+            clearance=mm(self.clearance, preset.clearance),
+            kerf=mm(self.kerf, 0.0),
             least_web=web,
-            hole_tolerance=mm(self.hole_tolerance, tolerance),
-            sheet=(mm(width, 600.0), mm(height, 400.0)),
+            hole_tolerance=mm(self.hole_tolerance, preset.hole_tolerance),
+            sheet=sheet or _DEFAULT_SHEET[self.units],
         )

@@ -1,0 +1,194 @@
+"""Gear trains for a mechanism's gear pairs, with involute teeth of one module."""
+
+import cmath
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from export.layout.capsules import Shape, disc
+from export.layout.plan import Axle, Conflict, Fitting, Piece, Tie
+from export.layout.site import Site
+from export.outline import Contour
+from synth.dyad import pinned_dyad
+from synth.mechanism import GROUND, GearPair
+
+# At 25° a pinion of 12 teeth needs no undercut.
+PRESSURE_ANGLE = math.radians(25)
+FEWEST_TEETH = 12
+_DEDENDUM = 1.25
+_LEAST_MODULE = 1.0
+_USUAL_MODULE = 2.0
+_MOST_TEETH = 120
+# Wheels that must not mesh stand this many modules further apart than if they did.
+_MISS = 4.0
+
+
+@dataclass(frozen=True)
+class Wheel:
+    axle: Axle
+    teeth: int
+
+
+@dataclass(frozen=True)
+class Train:
+    """Rows of wheels, each row in one layer and each wheel meshing with the next.
+
+    A later row starts on the shaft where the one before it ends.
+    """
+
+    module: float
+    backlash: float
+    rows: tuple[tuple[Wheel, ...], ...]
+
+    @property
+    def meshes(self) -> list[tuple[Wheel, Wheel]]:
+        return [pair for row in self.rows for pair in itertools.pairwise(row)]
+
+    @property
+    def rates(self) -> dict[str, float]:
+        """How far each body turns for one turn of the first."""
+        rates = {self.rows[0][0].axle.body: 1.0}
+        for driver, driven in self.meshes:
+            rates[driven.axle.body] = -rates[driver.axle.body] * driver.teeth / driven.teeth
+        return rates
+
+    def fitting(self) -> Fitting:
+        fitting = Fitting()
+        for number, row in enumerate(self.rows):
+            names = [f"gear_{w.axle.name}" + (f"_{number + 1}" if number else "") for w in row]
+            pieces, phase = [], 0.0
+            for index, wheel in enumerate(row):
+                if index:
+                    phase = _meshing_phase(row[index - 1], phase, wheel)
+                contacts = frozenset(
+                    f"teeth {name}" for name in names[max(0, index - 1) : index + 1]
+                )
+                pieces.append(self._piece(names[index], wheel, phase, contacts))
+            fitting += Fitting(tuple(pieces), tuple(Tie(name, names[0]) for name in names[1:]))
+        return fitting
+
+    def _piece(self, name: str, wheel: Wheel, phase: float, contacts: frozenset[str]) -> Piece:
+        axle, tips = wheel.axle, self.module * (wheel.teeth / 2 + 1)
+        teeth = involute_outline(wheel.teeth, self.module, self.backlash)
+        return Piece(
+            name=name,
+            title=f"Gear, {wheel.teeth} teeth, module {self.module:.3f} mm",
+            body=axle.body,
+            role="gear",
+            shape=Shape((disc(axle.centre, tips),), (GROUND, axle.body)),
+            axles=(axle,),
+            outline=teeth.moved(cmath.rect(1, phase), axle.centre),
+            contacts=contacts,
+        )
+
+
+def trains(site: Site, pair: GearPair) -> Iterator[Train]:
+    """The plain train, then those that go round the links by a countershaft.
+
+    A countershaft is needed where each crank sweeps over the other's shaft: the two shafts then
+    come from opposite decks and have no layer in common.
+    """
+    first, second = (site.axles[pivot] for pivot in pair.pivots)
+    span, name = second.centre - first.centre, second.name
+    backlash = site.build.running_fit + 0.1
+    if pair.ratio < 0:
+        module, start, end = _end_wheels(site, pair, abs(span))
+        yield Train(module, backlash, ((start, end),))
+    else:
+        module, start, end = _end_wheels(site, pair, 0.75 * abs(span))
+        teeth = max(FEWEST_TEETH, min(start.teeth, end.teeth), math.ceil(abs(span) / module / 2))
+        idler = _between(site, f"idler_{name}", module, start, end, teeth)
+        yield Train(module, backlash, ((start, idler, end),))
+
+    cell = next(cell for cell in site.cells if pair.bodies[1] in cell.bodies)
+    reach = site.hardware.half_width + site.hardware.shaft.radius + 4 * site.build.clearance
+    reach += max(
+        np.abs(site.sweep.track(site.at[point], site.mechanism.pins[point][0]) - first.centre).max()
+        for point in cell.points & site.mechanism.pins.keys() - site.mechanism.sliders.keys()
+    )
+    for radii, side in itertools.product((reach, reach / 2, 0.75 * abs(span)), (1, -1)):
+        try:
+            module, start, end = _end_wheels(site, pair, radii)
+            teeth = max(FEWEST_TEETH, math.ceil(2 * reach / module) - start.teeth)
+            miss = _MISS if pair.ratio < 0 else 0
+            counter = _between(site, f"counter_{name}", module, start, end, teeth, side, miss)
+        except Conflict:
+            continue
+        back = (counter, end)
+        if pair.ratio < 0:
+            small = max(FEWEST_TEETH + 6, end.teeth)
+            back = (counter, _between(site, f"idler_{name}", module, counter, end, small), end)
+        yield Train(module, backlash, ((start, counter), back))
+
+
+def _end_wheels(site: Site, pair: GearPair, radii: float) -> tuple[float, Wheel, Wheel]:
+    """The module, and wheels in the pair's ratio whose pitch radii add up to `radii`."""
+    counts = abs(pair.ratio.numerator), pair.ratio.denominator
+    usual = min(round(2 * radii / _USUAL_MODULE / sum(counts)), _MOST_TEETH // max(counts))
+    multiple = max(math.ceil(FEWEST_TEETH / min(counts)), usual)
+    module = 2 * radii / (multiple * sum(counts))
+    root = module * (multiple * min(counts) / 2 - _DEDENDUM)
+    if module < _LEAST_MODULE or root < site.hardware.hub_radius:
+        raise Conflict(f"the gears on {' and '.join(pair.pivots)} are too small for their shafts")
+    first, second = (
+        Wheel(site.axles[pivot], multiple * count)
+        for pivot, count in zip(pair.pivots, counts, strict=True)
+    )
+    return module, first, second
+
+
+def _between(
+    site: Site,
+    name: str,
+    module: float,
+    first: Wheel,
+    second: Wheel,
+    teeth: int,
+    side: int = 1,
+    miss: float = 0,
+) -> Wheel:
+    """A wheel on a new shaft that meshes with the first and, but for `miss`, with the second."""
+    to_first = module * (first.teeth + teeth) / 2
+    to_second = module * ((second.teeth + teeth) / 2 + miss)
+    ends = np.array([first.axle.centre]), np.array([second.axle.centre])
+    with np.errstate(invalid="ignore"):
+        centre = complex(pinned_dyad(*ends, to_first, to_second, side)[0])
+    if cmath.isnan(centre):
+        raise Conflict(f"no gear reaches both {first.axle.title} and {second.axle.title}")
+    return Wheel(site.shaft(name, name, centre, bridges=name.startswith("counter")), teeth)
+
+
+def _meshing_phase(driver: Wheel, phase: float, driven: Wheel) -> float:
+    """The angle of a tooth of the driven wheel that puts its gaps opposite the driver's teeth."""
+    line = cmath.phase(driven.axle.centre - driver.axle.centre)
+    return line + math.pi - (math.pi - (line - phase) * driver.teeth) / driven.teeth
+
+
+def involute_outline(teeth: int, module: float, backlash: float) -> Contour:
+    """A wheel about the origin with a tooth on the x axis, thinned by half the backlash.
+
+    Each flank is two arcs through five points of the involute.
+    """
+    pitch = module * teeth / 2
+    base, root, tip = pitch * math.cos(PRESSURE_ANGLE), pitch - _DEDENDUM * module, pitch + module
+    half = (math.pi * module - backlash) / (4 * pitch) + math.tan(PRESSURE_ANGLE) - PRESSURE_ANGLE
+    first, last = (math.sqrt(max(0, (radius / base) ** 2 - 1)) for radius in (root, tip))
+    rolls = np.linspace(first, last, 5)
+    flank = [complex(p) for p in base * (1 - 1j * rolls) * np.exp(1j * (rolls - half))]
+    rising = [(flank[0], _bulge(*flank[:3])), (flank[2], _bulge(*flank[2:]))]
+    if base - root > 0.01:
+        rising.insert(0, (flank[0] * root / base, 0.0))
+    corners = [*(corner for corner, _ in rising), flank[4]]
+    bulges = [bulge for _, bulge in rising]
+    land, space = -2 * cmath.phase(flank[4]), math.tau / teeth + 2 * cmath.phase(flank[0])
+    tooth = [*corners, *(corner.conjugate() for corner in reversed(corners))]
+    arcs = [*bulges, math.tan(land / 4), *reversed(bulges), math.tan(space / 4)]
+    turns = [cmath.rect(1, math.tau * index / teeth) for index in range(teeth)]
+    return Contour(tuple(turn * corner for turn in turns for corner in tooth), tuple(arcs * teeth))
+
+
+def _bulge(start: complex, through: complex, end: complex) -> float:
+    return math.tan(cmath.phase((end - through) / (through - start)) / 2)

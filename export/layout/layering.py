@@ -1,0 +1,73 @@
+"""Finds the fewest layers, exactly.
+
+Every rule is a least difference between two layer numbers, or a choice between two such: things
+that would collide lie one above the other, either way round. Branch and bound makes those choices
+over a table of longest paths, which holds every difference that the rules so far imply.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from synth.arrays import Floats
+
+FLOOR = 0
+CEILING = 1
+
+# (a, b, n): variable b is at least n more than variable a.
+Rule = tuple[int, int, int]
+# The variables of the lowest and of the highest layer that something occupies.
+Span = tuple[int, int]
+
+
+def fewest_layers(
+    variables: int, rules: Iterable[Rule], apart: Sequence[tuple[Span, Span]], most: int
+) -> list[int] | None:
+    """A value for each variable, with the least `CEILING`; None if `most` layers are too few.
+
+    `FLOOR` is 0, all variables lie from there to `CEILING`, and spans that are `apart` share no
+    layer. Pairs that come first are decided first, so the most restrictive should lead.
+    """
+    start = np.full((variables, variables), -np.inf)
+    np.fill_diagonal(start, 0)
+    start[FLOOR, :] = start[:, CEILING] = 0
+    if not all(_require(start, *rule) for rule in rules):
+        return None
+    (low, high), (other_low, other_high) = np.array(apart, int).reshape(-1, 2, 2).transpose(1, 2, 0)
+    # Row 0 puts the first span beneath the second, and row 1 the second beneath the first.
+    below, above = np.array([high, other_high]), np.array([other_low, low])
+    best, waiting = None, [start]
+    while waiting:
+        paths = waiting.pop()
+        if not (_require(paths, CEILING, FLOOR, 1 - most) and _settle(paths, below, above)):
+            continue
+        lowest = paths[FLOOR]
+        broken = np.flatnonzero((lowest[above] <= lowest[below]).all(axis=0))
+        if not len(broken):
+            best, most = [int(value) for value in lowest], int(lowest[CEILING])
+            continue
+        for way in (1, 0):
+            branch = paths.copy()
+            if _require(branch, below[way, broken[0]], above[way, broken[0]], 1):
+                waiting.append(branch)
+    return best
+
+
+def _require(paths: Floats, first: int, second: int, difference: int) -> bool:
+    """Add a rule and all that follows from it. False if it contradicts the others."""
+    if paths[second, first] + difference > 0:
+        return False
+    if paths[first, second] < difference:
+        np.maximum(paths, paths[:, first, None] + difference + paths[second], out=paths)
+    return True
+
+
+def _settle(paths: Floats, below: np.ndarray, above: np.ndarray) -> bool:
+    """Take every choice that has only one way left. False if one has none."""
+    while True:
+        barred = paths[above, below] >= 0
+        forced = np.argwhere(barred[::-1] & (paths[below, above] < 1))
+        if not len(forced):
+            return True
+        if not all(_require(paths, below[way, i], above[way, i], 1) for way, i in forced):
+            return False

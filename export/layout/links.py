@@ -1,0 +1,169 @@
+"""The ways in which each body of a mechanism can be cut from sheet."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from export.layout import contours
+from export.layout.capsules import Capsule, Shape, disc, strip
+from export.layout.cells import Cell, ground_pivot
+from export.layout.plan import Conflict, Engraving, Fitting, Piece, Tie
+from export.layout.site import Site
+from export.outline import Circle
+from synth.mechanism import GROUND, Slide
+
+# How far a curved link's middle stands off the straight line, in link widths.
+_BOWS = (1.0, -1.0, 2.0, -2.0)
+_BOW_SEGMENTS = 6
+
+
+class Links:
+    """`additions` are grafted onto a body's piece: more capsules, axles and engraving."""
+
+    def __init__(self, site: Site, additions: dict[str, Piece]) -> None:
+        self.site = site
+        self.additions = additions
+        self._pieces: dict[tuple[str, tuple[str, ...]], list[Piece]] = {}
+
+    def options(self, cell: Cell) -> list[list[Fitting]]:
+        """For each body in the cell, the alternatives, the plainest first."""
+        mechanism = self.site.mechanism
+        blocks = {slide.block for slide in mechanism.slides}
+        options = [
+            [self._slotted(slide)]
+            for slide in mechanism.slides
+            if slide.guide != GROUND and slide.guide in cell.bodies
+        ]
+        guides = {slide.guide for slide in mechanism.slides}
+        for body in mechanism.bodies:
+            if body in cell.bodies and body not in blocks | guides:
+                options.append(self._alternatives(body, cell))
+        return options
+
+    def _alternatives(self, body: str, cell: Cell) -> list[Fitting]:
+        mechanism = self.site.mechanism
+        pivot = ground_pivot(mechanism, body)
+        joints = tuple(point for point in mechanism.bodies[body] if point in cell.points)
+        if not joints:
+            return [Fitting()]
+        whole = [Fitting((p,)) for p in self._shapes(body, (pivot, *joints) if pivot else joints)]
+        if not pivot or len(joints) == 1 or body in self.additions:
+            return whole
+        # Arms keyed to one shaft are as rigid as one plate, and can lie in different layers.
+        arms = itertools.product(*(self._shapes(body, (pivot, joint)) for joint in joints))
+        return whole + [Fitting(pieces) for pieces in arms]
+
+    def _shapes(self, body: str, points: tuple[str, ...]) -> list[Piece]:
+        """The straight link, then each curved one that misses an axle which the others strike."""
+        if (body, points) in self._pieces:
+            return self._pieces[body, points]
+        site, radius = self.site, self.site.hardware.half_width
+        places = [site.at[point] for point in points]
+        straight = self._piece(body, points, _frame(places, radius))
+        found = [straight]
+        if len(points) == 2:
+            cell = next(cell for cell in site.cells if points[1] in cell.points)
+            near = {p for other in cell.bodies for p in site.mechanism.bodies[other]} - {*points}
+            columns = [site.axles[point].column for point in sorted(near) if point in site.axles]
+            struck = [column for column in columns if site.clash(straight.shape, column)]
+            missed: list[set[Shape]] = [set()]
+            for bow in _BOWS if struck else ():
+                curve = _arc(places[0], places[1], 2 * radius * bow)
+                curved = self._piece(body, points, strip(curve, radius))
+                misses = {column for column in struck if not site.clash(curved.shape, column)}
+                if not any(misses <= earlier for earlier in missed):
+                    missed.append(misses)
+                    found.append(replace(curved, title=f"Curved {curved.title.lower()}"))
+        self._pieces[body, points] = found
+        return found
+
+    def _piece(self, body: str, points: tuple[str, ...], capsules: tuple[Capsule, ...]) -> Piece:
+        site = self.site
+        axles = tuple(site.axles[point] for point in points if point in site.axles)
+        if site.hardware.hub_radius > site.hardware.half_width:
+            hubs = [axle.centre for axle in axles if axle.kind == "shaft"]
+            capsules += tuple(disc(centre, site.hardware.hub_radius) for centre in hubs)
+        tracers = [site.at[point] for point in points if point not in site.axles]
+        hole = (site.build.pin_diameter + site.build.tight_fit) / 2
+        whole = len(points) == len(site.mechanism.bodies[body])
+        piece = Piece(
+            name=body if whole else "_".join((body, *points[1:])),
+            title="Arm" if any(axle.kind == "shaft" for axle in axles) else "Link",
+            body=body,
+            role="link",
+            shape=Shape(capsules, (body,)),
+            axles=axles,
+            holes=tuple(Circle(place, hole) for place in tracers),
+            engraving=sum((_cross_hairs(place, hole) for place in tracers), Engraving()),
+        )
+        graft = self.additions.get(body)
+        if graft is None or graft.axles[0] not in axles:
+            return piece
+        return replace(
+            piece,
+            name=graft.name,
+            shape=Shape(capsules + graft.shape.capsules, (body,)),
+            axles=axles + graft.axles[1:],
+            contacts=graft.contacts,
+            engraving=piece.engraving + graft.engraving,
+        )
+
+    def _slotted(self, slide: Slide) -> Fitting:
+        """The slotted link, the block in its slot, and a cheek on each face to keep it there."""
+        site, hardware = self.site, self.site.hardware
+        slot, points = site.slot(slide), site.mechanism.bodies[slide.guide]
+        for point in points:
+            if slot.distance(site.at[point]) < hardware.pin.radius:
+                raise Conflict(f"the slot of {slide.guide} runs into its hole at {point}")
+        places = [site.at[point] for point in points]
+        capsules = (
+            slot._replace(radius=hardware.rail_radius),
+            *_frame(places, hardware.half_width),
+            *(Capsule(place, slot.nearest(place), hardware.half_width) for place in places),
+        )
+        axle = site.axles[slide.point]
+        sliding = frozenset({f"slot {slide.point}", axle.name})
+        link = self._piece(slide.guide, points, capsules)
+        link = replace(
+            link, title="Slotted link", holes=(*link.holes, contours.slot(slot)), contacts=sliding
+        )
+        shape = Shape((site.block(axle.centre, slide.direction),), (slide.block,))
+        block = Piece(slide.block, "Block", slide.block, "slider", shape, (axle,), contacts=sliding)
+        round_shape = Shape((disc(axle.centre, hardware.rail_radius),), (GROUND, slide.block))
+        lower, upper = (
+            Piece(
+                f"{slide.block}_{side}_cheek", "Cheek", slide.block, "slider", round_shape, (axle,)
+            )
+            for side in ("lower", "upper")
+        )
+        ties = (
+            Tie(block.name, link.name),
+            Tie(lower.name, link.name, -1),
+            Tie(upper.name, link.name, 1),
+        )
+        return Fitting((link, block, lower, upper), ties)
+
+
+def _frame(places: list[complex], radius: float) -> tuple[Capsule, ...]:
+    """A bar between every two points, but for those that a longer bar already covers."""
+    bars: list[Capsule] = []
+    for start, end in sorted(itertools.combinations(places, 2), key=lambda b: -abs(b[0] - b[1])):
+        if not any(max(bar.distance(start), bar.distance(end)) < 0.01 - radius for bar in bars):
+            bars.append(Capsule(start, end, radius))
+    return tuple(bars)
+
+
+def _arc(start: complex, end: complex, bow: float) -> list[complex]:
+    """Points of the circular arc whose middle is `bow` to the right of the straight line."""
+    angle = 4 * np.arctan(2 * bow / abs(end - start))
+    shares = np.linspace(0, 1, _BOW_SEGMENTS + 1)[1:-1]
+    inner = start + (end - start) * np.expm1(1j * angle * shares) / np.expm1(1j * angle)
+    return [start, *inner, end]
+
+
+def _cross_hairs(centre: complex, radius: float) -> Engraving:
+    ways = (1, 1j, -1, -1j)
+    return Engraving(
+        strokes=tuple((centre + w * (radius + 0.5), centre + w * (radius + 2.5)) for w in ways)
+    )
