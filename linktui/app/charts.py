@@ -1,0 +1,133 @@
+"""What is plotted of a target and of a design."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from textual.color import Color, Gradient
+
+from export.palette import BODY_COLOURS, ERROR, GENERATED, WANTED
+from linktui.app.study import Study
+from linktui.app.widgets.picture import MUTED
+from linktui.app.widgets.plot import Chart, Map, Series
+from synth.arrays import Floats, Points
+from synth.target.model import FunctionTarget, PathTarget, PeriodicTarget, Target
+
+TRANSMISSION = BODY_COLOURS[2]
+_MOST_MARKS = 60
+
+
+def _shades(*colours: str) -> tuple[str, ...]:
+    gradient = Gradient.from_colors(*map(Color.parse, colours))
+    return tuple(gradient.get_color(share).hex for share in np.linspace(0, 1, 15))
+
+
+_RISING = _shades("#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725")
+_SIGNED = _shades("#0072B2", "#56B4E9", "#E8E8E8", "#E69F00", "#D55E00")
+
+
+def target_chart(target: Target) -> Chart | Map:
+    share = np.linspace(0, 1, 721)
+    if isinstance(target, PathTarget):
+        return Chart("Wanted path", _wanted_path(target), plan=True)
+    if isinstance(target, PeriodicTarget):
+        curve = target.period * share + 1j * target.value(share)
+        return Chart("Wanted output over one cycle", [Series(curve, WANTED)])
+    if isinstance(target, FunctionTarget):
+        x = np.linspace(*target.x, len(share))
+        return Chart("Wanted y", [Series(x + 1j * target.value(x), WANTED)], "x")
+    x, y = np.meshgrid(np.linspace(*target.x, 33), np.linspace(*target.y, 33))
+    values = target.value(x.ravel(), y.ravel())
+    ends = (values.min(), values.max())
+    return Map("Wanted output", (x + 1j * y).ravel(), values, _RISING, ends)
+
+
+def output_chart(study: Study) -> Chart | Map:
+    response, target = study.response, study.design.target
+    if isinstance(target, PathTarget):
+        traced = np.asarray(response.generated, complex)
+        series = [*_wanted_path(target, "wanted"), Series(traced, GENERATED, "traced")]
+        return Chart("Path", series, track=traced, plan=True)
+    values = response.generated.real
+    if study.two_inputs:
+        return Map("Output", _grid(study), values, _RISING, (values.min(), values.max()))
+    made = _against_input(study, values)
+    wanted = Series(_against_input(study, response.wanted.real), WANTED, "wanted")
+    return Chart("Output", [wanted, Series(made, GENERATED, "generated")], track=made)
+
+
+def error_chart(
+    study: Study, other: Study | None = None, labels: Sequence[str] = ("", "")
+) -> Chart | Map:
+    """`other` is drawn behind for comparison. `labels` name the two."""
+    error, target = study.response.error, study.design.target
+    if study.two_inputs:
+        most = float(np.abs(error).max())
+        return Map("Error map", _grid(study), error, _SIGNED, (-most, most))
+
+    def series(one: Study, colour: str, label: str) -> Series:
+        if isinstance(target, PathTarget) and (not target.continuous or target.timing is not None):
+            misses = one.response.misses
+            return Series(np.arange(1, len(misses) + 1) + 1j * misses, colour, label, "◆")
+        return Series(_against_input(one, one.response.error), colour, label)
+
+    front = series(study, ERROR, labels[0] if other else "")
+    every = [series(other, BODY_COLOURS[1], labels[1]), front] if other else [front]
+    if front.sign:
+        return Chart("Error at each point", every, level=0, whole_x=True)
+    return Chart("Error", every, track=front.points, level=0)
+
+
+def transmission_chart(study: Study, stage: str | None = None) -> Chart | Map:
+    angles, limit = study.least_transmission(stage), study.design.spec.limits.transmission_angle
+    several = len(study.transmission) > 1
+    title = f"Transmission angle, {stage or 'least'}" if several else "Transmission angle"
+    if study.two_inputs:
+        return Map(title, _grid(study), angles, _RISING, (angles.min(), angles.max()))
+    curve = _against_input(study, angles)
+    return Chart(title, [Series(curve, TRANSMISSION)], track=curve, level=limit)
+
+
+def loops_chart(study: Study) -> Chart:
+    """The error of each four-bar of a decomposition: where they agree, they cancel."""
+    from synth.function.decomposition import loop_errors
+
+    errors = loop_errors(study.design)
+    first = Series(errors.x + 1j * errors.first, GENERATED, "first")
+    second = Series(errors.x + 1j * errors.second, TRANSMISSION, "second")
+    return Chart("Error of each loop", [first, second], level=0)
+
+
+def falling_error(title: str, axis: str, places: Sequence[float], errors: Sequence[float]) -> Chart:
+    """Errors on a logarithmic scale."""
+    points = _on_decades(places, errors)
+    return Chart(title, [Series(points, ERROR)], axis, decades=True)
+
+
+def stages_chart(rows: Sequence[tuple[int, float, float]], cursor: int) -> Chart:
+    """Each row is a candidate's number of stages, its error, and its error as built."""
+    stages, errors, built = zip(*sorted(rows), strict=True)
+    series = [
+        Series(_on_decades(stages, built), GENERATED, "as built"),
+        Series(_on_decades(stages, errors), ERROR, "exact"),
+    ]
+    track = _on_decades(rows[cursor][:1], rows[cursor][1:2])
+    return Chart("Error", series, "stages", track, decades=True, whole_x=True)
+
+
+def _on_decades(places: Sequence[float], errors: Sequence[float]) -> Points:
+    return np.asarray(places) + 1j * np.log10(np.maximum(errors, 1e-16))
+
+
+def _wanted_path(target: PathTarget, label: str = "") -> list[Series]:
+    if target.continuous and target.timing is None:
+        return [Series(target.curve, WANTED, label)]
+    marks = Series(target.points, WANTED, label, "◆" if len(target.points) <= _MOST_MARKS else "·")
+    return [marks] if label else [Series(target.curve, MUTED), marks]
+
+
+def _against_input(study: Study, values: Floats) -> Points:
+    return study.response.inputs[:, 0] + 1j * values
+
+
+def _grid(study: Study) -> Points:
+    return _against_input(study, study.response.inputs[:, 1])

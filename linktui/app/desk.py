@@ -1,0 +1,172 @@
+"""Opening, saving and recovering work."""
+
+from __future__ import annotations
+
+import os
+import re
+from functools import partial
+from pathlib import Path
+from threading import Lock
+from typing import TYPE_CHECKING
+
+from linktui.app.store import Unsaved
+from linktui.app.wording import short_path
+
+if TYPE_CHECKING:
+    from linktui.app.project import Project
+    from linktui.app.shell import Linktui
+    from synth.progress import Monitor
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".dxf")
+_KEEP_AFTER = 0.3
+
+
+def file_stem(name: str) -> str:
+    """A design's name, fit for a file or a folder on any system."""
+    stem = re.sub(r"\W+", "-", name.lower()).strip("-")[:40].strip("-") or "design"
+    return f"{stem}-design" if re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", stem) else stem
+
+
+class Desk:
+    def __init__(self, app: Linktui) -> None:
+        self._app = app
+        self._keeping, self._due = Lock(), False
+
+    def new(self, task: str, table: Path | None = None) -> None:
+        def make(_: Monitor) -> Project:
+            from linktui.app.project import new_project
+
+            return new_project(task, table)
+
+        self._app.jobs.start(self._app, "open", make, partial(self._app.begin, step="define"))
+
+    def open(self, source: str, step: str | None = None) -> None:
+        """A sample or a file. `step` is where to go if it holds no design."""
+        if Path(source).suffix.lower() in TABLE_SUFFIXES:
+            self._open_table(Path(source).absolute())
+            return
+
+        def load(_: Monitor) -> Project:
+            from linktui.app.project import open_project
+
+            return open_project(source)
+
+        def show(project: Project) -> None:
+            if project.path:
+                self._app.store.remember(project.path)
+            self._app.begin(
+                project, "inspect" if project.result and step != "define" else step or "define"
+            )
+
+        self._app.jobs.start(self._app, "open", load, show)
+
+    def recover(self, work: Unsaved) -> None:
+        def load(_: Monitor) -> Project:
+            from linktui.app.project import recover
+
+            return recover(work.key, work.snapshot)
+
+        def show(project: Project) -> None:
+            self._app.begin(
+                project, "inspect" if project.result and not project.outdated else "define"
+            )
+
+        self._app.jobs.start(self._app, "open", load, show)
+
+    def ask_to_open(self) -> None:
+        from linktui.app.screens.file_picker import FilePicker
+
+        picker = FilePicker("Open a spec, a design or a table", (".toml", ".json", *TABLE_SUFFIXES))
+        self._app.push_screen(picker, lambda path: self.open(str(path)) if path else None)
+
+    def ask_to_save(self, *, spec_only: bool = False) -> None:
+        from linktui.app.screens.file_picker import FilePicker
+
+        project = self._app.project
+        assert project is not None
+        kinds = (".toml",) if spec_only or not project.result else (".json", ".toml")
+        suffix = ".toml" if project.outdated else kinds[0]
+        path = project.path or Path(file_stem(project.draft.name)).absolute()
+        title = "Save the design (.json) or its spec (.toml)" if len(kinds) > 1 else "Save the spec"
+        picker = FilePicker(title, kinds, path.with_suffix(suffix))
+        self._app.push_screen(
+            picker, lambda path: self._confirm_save(project, path) if path else None
+        )
+
+    def keep_soon(self) -> None:
+        """Write the recovery file in a moment, so that a run of changes costs one write."""
+        if not self._due:
+            self._due = True
+            self._app.set_timer(_KEEP_AFTER, self._keep_in_background)
+
+    def keep_now(self) -> bool:
+        """False if there is unsaved work and the recovery file could not be written."""
+        with self._keeping:
+            project, search, store = self._app.project, self._app.search, self._app.store
+            if project is None:
+                return True
+            found = search.found if search and search.running else None
+            if project.unsaved or found:
+                return store.keep(project.key, project.snapshot(found))
+            store.forget(project.key)
+            return True
+
+    def quit(self) -> None:
+        from linktui.app.screens.dialogs import Confirm
+
+        app = self._app
+        if self.keep_now() or isinstance(app.screen, Confirm):
+            app.exit()
+            return
+        text = f"Your work is not saved, and no copy can be kept in {app.store.folder}."
+        app.push_screen(
+            Confirm("Quit and lose it?", text, "Quit"), lambda yes: app.exit() if yes else None
+        )
+
+    def _keep_in_background(self) -> None:
+        self._due = False
+        self._app.jobs.start(self._app, "keep", lambda _: self.keep_now(), bool)
+
+    def _open_table(self, path: Path) -> None:
+        from linktui.app.screens.dialogs import TaskQuestion
+
+        if path.suffix.lower() == ".dxf":
+            self.new("path", path)
+        else:
+            question = TaskQuestion(f"What does {path.name} hold?")
+            self._app.push_screen(question, lambda task: self.new(task, path) if task else None)
+
+    def _confirm_save(self, project: Project, path: Path) -> None:
+        from linktui.app.screens.dialogs import Confirm
+
+        if path == project.path or not os.path.lexists(path):
+            self._save(project, path)
+            return
+        question = Confirm("Replace the file?", f"{short_path(path)} is already there.", "Replace")
+        self._app.push_screen(question, lambda yes: self._save(project, path) if yes else None)
+
+    def _save(self, project: Project, path: Path) -> None:
+        from synth.design_file import save_design
+        from synth.spec.load import save_spec
+
+        draft, result, outdated = project.draft, project.result, project.outdated
+        whole = path.suffix.lower() == ".json"
+
+        def write(_: Monitor) -> None:
+            if whole:
+                save_design(project.finished_design(), path)
+            else:
+                save_spec(draft.spec(), path, project.text)
+
+        def written(_: None) -> None:
+            project.path = path
+            if whole:
+                project.saved_result = result
+            if not (whole and outdated):
+                project.saved_draft = draft
+            self._app.store.remember(path)
+            self._app.notify(f"Saved {short_path(path)}")
+            self.keep_soon()
+            self._app.changed()
+
+        self._app.jobs.start(self._app, "save", write, written)

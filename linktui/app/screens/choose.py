@@ -1,0 +1,207 @@
+"""The candidates of a search, and two of them compared."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.content import Content
+from textual.widgets import DataTable
+
+from linktui.app import charts
+from linktui.app.player import Player
+from linktui.app.screens.step import Step
+from linktui.app.study import Study, study
+from linktui.app.widgets.line import Line
+from linktui.app.widgets.linkage import Linkage
+from linktui.app.widgets.plot import Plot
+from linktui.app.wording import lines, plain, printable, remarks
+from synth.analysis import as_built_error
+from synth.design import Design
+from synth.progress import Monitor
+from synth.sizing import natural_scale
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`index` is its place among the design's candidates; `size` its longest link in mm."""
+
+    index: int
+    study: Study
+    as_built: float
+    size: float
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    value: Callable[[Candidate], Any]
+    form: str
+
+
+_COLUMNS = (
+    Column("Mechanism", lambda c: (c.study.summary.stages, c.study.summary.title), "{0[1]}"),
+    Column("Error", lambda c: c.study.summary.error, "{:.3g}"),
+    Column("As built", lambda c: c.as_built, "{:.3g}"),
+    Column("Transmission", lambda c: c.study.summary.transmission_angle, "{:.1f}°"),
+    Column("Size", lambda c: c.size, "{:.0f} mm"),
+)
+
+
+def _weigh(design: Design, monitor: Monitor) -> list[Candidate]:
+    found = []
+    for index, one in enumerate(design.candidates):
+        monitor.raise_if_cancelled()
+        studied = study(one)
+        size = studied.summary.longest_link * natural_scale(one)
+        found.append(Candidate(index, studied, as_built_error(one), size))
+    return found
+
+
+class Choose(Step):
+    """The search keeps several candidates, since the most exact is not always the one to build.
+    The design in hand is ticked; the one under the cursor is compared with it, and Enter takes it.
+
+    Error is the measure that the search minimized. As built adds what the hole tolerance and the
+    play of the pins do to it, so it shows when another stage no longer pays. Transmission is the
+    least angle in any joint, and size is the longest link.
+
+    Click a heading to sort by it.
+    """
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "take", "Take", priority=True, tooltip="Take the candidate at the cursor"),
+        Binding("s", "sort", "Sort", tooltip="Sort by the next column"),
+        Binding("r", "reverse", show=False, tooltip="Reverse the order"),
+        Binding("c", "compare", "Compare", tooltip="Show the two mechanisms, or the plots"),
+    ]
+
+    def body(self) -> ComposeResult:
+        yield DataTable(cursor_type="row", cursor_foreground_priority="css")
+        yield Line("Weighing the candidates…", id="verdict")
+        with Horizontal(id="pair"):
+            yield Linkage("At the cursor", id="other")
+            yield Linkage("In hand", id="held")
+        with Horizontal(id="charts"):
+            yield Plot(id="stages")
+            yield Plot("Output", id="output")
+            yield Plot("Error", id="error")
+
+    def prepare(self) -> None:
+        self.table: DataTable[Text] = self.query_one(DataTable)
+        self.candidates: list[Candidate] = []
+        self._design: Design | None = None
+        self._column, self._reversed = 1, False
+        self._pair = list(self.query(Linkage))
+        self.player = Player(self, self._point_at)
+
+    def refresh_body(self) -> None:
+        if (design := self.project.design) and design is not self._design:
+            self._design, self.candidates = design, []
+            self.app.jobs.start(self, "weigh", lambda m: _weigh(design, m), self._fill)
+
+    def on_data_table_row_highlighted(self) -> None:
+        self._compare()
+
+    def on_data_table_row_selected(self) -> None:
+        self.action_take()
+
+    def on_data_table_header_selected(self, event: DataTable.HeaderSelected) -> None:
+        self._reversed = event.column_index == self._column and not self._reversed
+        self._column = event.column_index
+        self._list(self.highlighted)
+
+    @property
+    def highlighted(self) -> Candidate | None:
+        return self.candidates[self.table.cursor_row] if self.candidates else None
+
+    def action_take(self) -> None:
+        if (taken := self.highlighted) and self._design:
+            if taken.index:
+                self.app.adopt(self._design.pick(taken.index), study=taken.study)
+            self.app.action_go("inspect")
+
+    def action_sort(self) -> None:
+        self._column, self._reversed = (self._column + 1) % len(_COLUMNS), False
+        self._list(self.highlighted)
+
+    def action_reverse(self) -> None:
+        self._reversed = not self._reversed
+        self._list(self.highlighted)
+
+    def action_compare(self) -> None:
+        self.toggle_class("-swapped")
+
+    def _fill(self, candidates: list[Candidate]) -> None:
+        self.candidates, self._held = candidates, candidates[0]
+        self.set_class(len({c.study.summary.stages for c in candidates}) > 1, "-chain")
+        self._pair[1].show(self._held.study, f"In hand: {self._held.study.summary.title}")
+        self.player.load(self._held.study)
+        self.player.play()
+        self._list(self._held)
+
+    def _list(self, cursor: Candidate | None) -> None:
+        if cursor is None:
+            return
+        self.candidates.sort(key=_COLUMNS[self._column].value, reverse=self._reversed)
+        self.table.clear(columns=True)
+        for place, column in enumerate(_COLUMNS):
+            sign = "▴▾"[self._reversed] if place == self._column else " "
+            title = f"{sign}{column.title}" if place else f"  {column.title}{sign}"
+            self.table.add_column(Text(title, justify="right" if place else "left"))
+        for one in self.candidates:
+            name, *numbers = (column.form.format(column.value(one)) for column in _COLUMNS)
+            sign = "✓" if one is self._held else "!" if one.study.summary.warnings else " "
+            first = Text(f"{sign} {printable(name)}")
+            first.truncate(max(24, self.size.width - 48), overflow="ellipsis")
+            self.table.add_row(first, *(Text(text, justify="right") for text in numbers))
+        self.table.move_cursor(row=self.candidates.index(cursor))
+        self._compare()
+
+    def _compare(self) -> None:
+        if (other := self.highlighted) is None:
+            return
+        held, same = self._held, other is self._held
+        self._pair[0].show(other.study, other.study.summary.title)
+        self.query_one("#output", Plot).show(charts.output_chart(other.study))
+        error = charts.error_chart(other.study, None if same else held.study, ("this", "in hand"))
+        self.query_one("#error", Plot).show(error)
+        rows = [
+            (c.study.summary.stages, c.study.summary.error, c.as_built) for c in self.candidates
+        ]
+        self.query_one("#stages", Plot).show(charts.stages_chart(rows, self.table.cursor_row))
+        self.query_one("#stages", Plot).point_at(0)
+        alone = (
+            "The only candidate." if len(self.candidates) == 1 else "↑↓ compares another with it."
+        )
+        verdict = plain(f"This is the design in hand. {alone}", "$text-muted")
+        said = remarks(other.study.summary.warnings[:1])
+        self.query_one("#verdict", Line).show(
+            lines(verdict if same else _against(other, held), *said)
+        )
+
+    def _point_at(self, index: int) -> None:
+        for linkage in self._pair:
+            if linkage.study:
+                linkage.point_at(index)
+
+
+def _against(other: Candidate, held: Candidate) -> Content:
+    parts: list[str | tuple[str, str]] = [("Beside ✓:", "$text-muted")]
+    for column in _COLUMNS[1:]:
+        new, old = column.value(other), column.value(held)
+        if column.title == "Transmission":
+            text, better = f"{new - old:+.1f}°", new >= old - 0.05
+        else:
+            text, better = f"×{new / old if old else math.inf:.3g}", new <= old * 1.001
+        parts += [
+            f"  {column.title.lower()} ",
+            (text, "$text-success" if better else "$text-error"),
+        ]
+    return Content.assemble(*parts)

@@ -1,0 +1,212 @@
+"""The mechanism in motion, its plots and its layers."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+
+from export.assembly import Assembly
+from linktui.app import charts
+from linktui.app.player import Player
+from linktui.app.screens.step import Step
+from linktui.app.study import Study
+from linktui.app.widgets.line import Line
+from linktui.app.widgets.linkage import Linkage
+from linktui.app.widgets.plot import Plot
+from linktui.app.widgets.section import Block, Section, blocks
+from linktui.app.wording import count, fault_text, figures, lines, plain, remarks
+from synth.progress import Monitor
+
+_PAN = 12
+
+
+class Inspect(Step):
+    """The mechanism moves at true aspect ratio, and the plots share its cursor. Click or drag in
+    a plot to move the cursor. The wheel zooms the mechanism, dragging pans it, and a click picks
+    a stage out of a chain.
+
+    The transmission angle says how well force passes through a joint: 90° is ideal, and the dotted
+    line is your limit.
+
+    The layers are the built machine from the side, at the pose where two parts pass closest.
+    Those two are red.
+    """
+
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "play", "Play", tooltip="Play or pause"),
+        Binding("left", "step(-1)", show=False, tooltip="Step back"),
+        Binding("right", "step(1)", "Step", key_display="←→", tooltip="Step forward"),
+        Binding("pageup", "step(-15)", show=False, tooltip="Jump back"),
+        Binding("pagedown", "step(15)", show=False, tooltip="Jump forward"),
+        Binding("up", "stage(-1)", show=False, tooltip="Pick out the stage before"),
+        Binding("down", "stage(1)", "Stage", key_display="↑↓", tooltip="Pick out the next stage"),
+        Binding("v", "arrange", show=False, tooltip="Show the stages side by side, or together"),
+        Binding("plus,equals_sign", "zoom(1.4)", "Zoom", key_display="+-", tooltip="Zoom in"),
+        Binding("minus", "zoom(0.7)", show=False, tooltip="Zoom out"),
+        Binding("0", "fit", show=False, tooltip="Fit the mechanism to its panel"),
+        Binding("shift+left", "pan(1, 0)", show=False, tooltip="Pan left"),
+        Binding("shift+right", "pan(-1, 0)", show=False, tooltip="Pan right"),
+        Binding("shift+up", "pan(0, 1)", show=False, tooltip="Pan up"),
+        Binding("shift+down", "pan(0, -1)", show=False, tooltip="Pan down"),
+        Binding("less_than_sign", "speed(0.5)", show=False, tooltip="Play slower"),
+        Binding("greater_than_sign", "speed(2)", show=False, tooltip="Play faster"),
+        Binding("l", "layers", "Layers", tooltip="Show or hide the layers"),
+        Binding("c", "closest", show=False, tooltip="Go to the pose of least clearance"),
+        Binding("w", "worst", show=False, tooltip="Go to the pose of greatest error"),
+    ]
+
+    def body(self) -> ComposeResult:
+        yield Line(id="figures", classes="fixed")
+        yield Line(id="remarks")
+        with Horizontal(id="views"):
+            yield Linkage()
+            with Vertical(id="plots"):
+                yield Plot("Output", id="output")
+                yield Plot("Error", id="error")
+                yield Plot("Transmission angle", id="transmission")
+            with Vertical(id="layers"):
+                yield Section()
+                yield Line(id="clearance")
+        yield Line(id="readout", classes="fixed")
+
+    def prepare(self) -> None:
+        self.study: Study | None = None
+        self.assembly: Assembly | None = None
+        self.linkage, self._readout = self.query_one(Linkage), self.query_one("#readout", Line)
+        self._views: list[Linkage | Plot] = [self.linkage, *self.query(Plot)]
+        self.player = Player(self, self._point_at)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in ("stage", "arrange"):
+            return self.ready and len(self.linkage.stages) > 1
+        return True
+
+    def refresh_body(self) -> None:
+        study = self.app.study
+        if study is None or study is self.study:
+            return
+        first, self.study = self.study is None, study
+        self.query_one("#figures", Line).show(figures(study.summary))
+        old = ("This design answers an earlier definition.",) * self.project.outdated
+        self.query_one("#remarks", Line).show(lines(*remarks((*old, *study.summary.warnings))))
+        self.linkage.show(study, study.summary.title)
+        self.query_one("#output", Plot).show(charts.output_chart(study))
+        self.query_one("#error", Plot).show(charts.error_chart(study))
+        self._stage_changed()
+        self.player.load(study)
+        self.player.play(first or self.player.playing)
+        self.refresh_bindings()
+        self._lay_out(study)
+
+    def on_plot_pointed(self, event: Plot.Pointed) -> None:
+        self.player.seek(event.index)
+
+    def on_click(self, event: events.Click) -> None:
+        if event.widget is self.linkage and self.linkage.zoom == 1:
+            self.linkage.stage = self.linkage.stage_at(event)
+            self.linkage.fit()
+            self._stage_changed()
+
+    def action_play(self) -> None:
+        self.player.play(not self.player.playing)
+        self._point_at(self.player.index)
+
+    def action_step(self, poses: int) -> None:
+        self.player.seek(self.player.index + poses)
+
+    def action_speed(self, factor: float) -> None:
+        self.player.speed = min(max(self.player.speed * factor, 1 / 16), 8)
+
+    def action_stage(self, step: int) -> None:
+        self.linkage.pick_stage(step)
+        self._stage_changed()
+
+    def action_arrange(self) -> None:
+        self.linkage.switch_arrangement()
+        self._stage_changed()
+
+    def action_zoom(self, factor: float) -> None:
+        self.linkage.magnify(factor)
+
+    def action_fit(self) -> None:
+        self.linkage.fit()
+
+    def action_pan(self, right: int, down: int) -> None:
+        self.linkage.pan(_PAN * complex(right, down))
+
+    def action_layers(self) -> None:
+        self.toggle_class("-swapped")
+
+    def action_worst(self) -> None:
+        if self.study:
+            self.player.seek(int(np.abs(self.study.response.error).argmax()))
+
+    def action_closest(self) -> None:
+        if self.study and self.assembly:
+            away = np.abs(self.study.response.drive - self.assembly.clearance.drive).sum(axis=1)
+            self.player.seek(int(away.argmin()))
+            if away.min() > 0.1:
+                self.notify("The parts pass closest outside the working range that is shown.")
+
+    def _stage_changed(self) -> None:
+        if self.study:
+            self._angles = self.study.least_transmission(self.linkage.stage)
+            chart = charts.transmission_chart(self.study, self.linkage.stage)
+            self.query_one("#transmission", Plot).show(chart)
+            self._point_at(self.player.index)
+
+    def _point_at(self, index: int) -> None:
+        if self.study is None:
+            return
+        for view in self._views:
+            view.point_at(index)
+        response, index = self.study.response, min(index, self.study.poses - 1)
+        made = complex(response.generated[index])
+        output = (
+            f"{made.real:.4g}, {made.imag:.4g}" if self.study.traces_path else f"{made.real:.5g}"
+        )
+        inputs = ", ".join(f"{value:.4g}" for value in response.inputs[index])
+        readings = {
+            "input": inputs.ljust(13 if self.study.two_inputs else 7),
+            "output": output.ljust(16 if self.study.traces_path else 9),
+            "error": f"{response.error[index]:<10.3g}",
+            "transmission": f"{self._angles[index]:.1f}°",
+        }
+        parts = (((f" {name} ", "$text-muted"), text) for name, text in readings.items())
+        state = ("▶" if self.player.playing else "‖", "$text-accent")
+        self._readout.show(Content.assemble(state, *(piece for part in parts for piece in part)))
+
+    def _lay_out(self, study: Study) -> None:
+        def work(monitor: Monitor) -> tuple[Assembly, list[Block]]:
+            from export.layout import lay_out
+
+            assembly = lay_out(study.design, monitor)
+            return assembly, blocks(assembly)
+
+        def failed(fault: BaseException) -> None:
+            note.show(plain(fault_text(fault)[1], "$text-error"))
+
+        self.assembly, note = None, self.query_one("#clearance", Line)
+        self.query_one(Section).show([])
+        note.show(plain("Laying out the parts…", "$text-muted"))
+        self.app.jobs.start(self, "layout", work, self._laid_out, failed)
+
+    def _laid_out(self, result: tuple[Assembly, list[Block]]) -> None:
+        self.assembly, shown = result
+        gap, section = self.assembly.clearance, self.query_one(Section)
+        section.show(shown)
+        section.border_title = f"{count(len(self.assembly.layers), 'layer')}, from the side"
+        least = Content.assemble(
+            ("Least clearance ", "$text-muted"),
+            (f"{gap.gap:.2f} mm", "bold"),
+            (f" at {gap.input_angle:.0f}°: ", "$text-muted"),
+            plain(" and ".join(gap.parts), "$text-error"),
+        )
+        self.query_one("#clearance", Line).show(least)

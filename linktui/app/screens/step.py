@@ -1,0 +1,112 @@
+"""What the seven steps of a design share: the bar that leads to each, and the footer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, ClassVar
+
+from textual.app import App, ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, Horizontal
+from textual.content import Content
+from textual.screen import Screen
+from textual.widgets import Footer, Input, Static, TextArea
+
+from linktui.app.widgets.line import Line
+from linktui.app.wording import plain
+
+if TYPE_CHECKING:
+    from linktui.app.project import Project
+    from linktui.app.shell import Linktui
+
+STEPS = ("start", "define", "search", "choose", "inspect", "tune", "export")
+
+
+class StepTab(Static):
+    ALLOW_SELECT = False
+
+    def __init__(self, step: str) -> None:
+        number = str(STEPS.index(step) + 1)
+        super().__init__(Content.assemble((number, "dim"), f" {step.title()}"))
+        self.step = step
+
+    async def on_click(self) -> None:
+        await self.app.run_action(f"go('{self.step}')")
+
+
+class Step(Screen[None]):
+    """A step composes its `body`, and shows the project's state in `refresh_body`.
+
+    Its docstring is its help. A binding's tooltip is its line in the help and in the palette.
+    """
+
+    app: Linktui
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "back", show=False, tooltip="Leave the field, or go back a step")
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.step = type(self).__name__.lower()
+        self.ready = False
+
+    @property
+    def project(self) -> Project:
+        assert self.app.project is not None
+        return self.app.project
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(id="steps"):
+            yield from map(StepTab, STEPS)
+            yield Line(id="project")
+        with Container(id="body"):
+            yield from self.body()
+        yield Footer(compact=True)
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def prepare(self) -> None:
+        """Called once, when the body is there."""
+
+    def refresh_body(self) -> None:
+        """Called whenever the project, its study or the search may have changed."""
+
+    def may_leave(self) -> bool:
+        return True
+
+    def may_search(self) -> bool:
+        return True
+
+    def on_mount(self) -> None:
+        self.prepare()
+        self.ready = True
+        self.app.changed()
+
+    def on_unmount(self) -> None:
+        self.ready = False
+
+    def update(self) -> None:
+        for tab in self.query(StepTab):
+            tab.set_class(tab.step == self.step, "-here")
+            tab.set_class(bool(self.app.obstacle(tab.step)), "-closed")
+        project = self.app.project
+        name = f"{'• ' * project.unsaved}{project.draft.name}" if project else "linktui"
+        self.query_one("#project", Line).show(plain(name))
+        self.refresh_body()
+
+    def action_back(self) -> None:
+        if isinstance(self.focused, Input | TextArea):
+            self.set_focus(None)
+        elif self.step != STEPS[0]:
+            self.app.action_go(STEPS[STEPS.index(self.step) - 1])
+
+    @staticmethod
+    def key_list(owner: Step | App[None]) -> Iterator[tuple[str, str, str]]:
+        """The keys, the explanation and the action of each binding that has an explanation."""
+        for binding in type(owner).BINDINGS:
+            if isinstance(binding, Binding) and binding.tooltip:
+                singles = Binding.make_bindings([binding])
+                keys = (owner.app.get_key_display(single) for single in singles)
+                shown = " ".join(dict.fromkeys(keys)).replace("^", "ctrl+")
+                yield shown, binding.tooltip, binding.action

@@ -1,0 +1,243 @@
+"""The application: what is open, and the way from one step to another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from textual.app import App, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.screen import ModalScreen, Screen
+
+from linktui.app import themes
+from linktui.app.desk import Desk
+from linktui.app.jobs import Jobs, Latest
+from linktui.app.screens.step import STEPS, Step
+from linktui.app.store import Store
+from linktui.app.tasks import TASKS
+from linktui.app.wording import fault_text, printable
+
+if TYPE_CHECKING:
+    from linktui.app.project import Project
+    from linktui.app.search_run import SearchRun
+    from linktui.app.study import Study
+    from synth.design import Design
+
+
+class Linktui(App[None]):
+    """`study` is of the open project's design; while it is being worked out, it is None."""
+
+    TITLE = "linktui"
+    CSS_PATH: ClassVar = ["styles/app.tcss", "styles/steps.tcss"]
+    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "-narrow"), (120, "-wide")]  # type: ignore[misc]
+    VERTICAL_BREAKPOINTS: ClassVar = [(0, "-low"), (34, "-tall")]  # type: ignore[misc]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+n", "next", "Next", priority=True, tooltip="Go to the next step"),
+        Binding("f1,question_mark", "help", "Help", tooltip="Show the help for this screen"),
+        Binding("ctrl+r", "search", "Search", show=False, tooltip="Start a search"),
+        Binding("ctrl+s", "save", "Save", show=False, tooltip="Save the design or the spec"),
+        Binding("ctrl+o", "open", "Open", show=False, tooltip="Open a spec, a design or a table"),
+        Binding("ctrl+z", "undo", "Undo", show=False, tooltip="Go back to the design before"),
+        Binding("ctrl+y", "redo", "Redo", show=False, tooltip="Take back the last undo"),
+        Binding("ctrl+q", "quit", "Quit", priority=True, tooltip="Quit; unsaved work is kept"),
+        *(Binding(str(n), f"go('{step}')", show=False) for n, step in enumerate(STEPS, 1)),
+    ]
+
+    def __init__(self, source: str | None = None) -> None:
+        super().__init__()
+        self._source = source
+        self.store, self.jobs = Store(), Jobs(self.report)
+        self.desk = Desk(self)
+        self.project: Project | None = None
+        self.search: SearchRun | None = None
+        self.study: Study | None = None
+        self._studies = Latest(self.jobs, self, "study")
+        self._studied: Design | None = None
+        self.register_theme(themes.DARK)
+        self.register_theme(themes.LIGHT)
+        self.theme = self.store.theme if self.store.theme in self.available_themes else "linktui"
+
+    def on_mount(self) -> None:
+        self.theme_changed_signal.subscribe(self, lambda theme: self.store.keep_theme(theme.name))
+        self.push_screen(_screen("start"))
+        if self._source:
+            self.desk.open(self._source)
+
+    def on_unmount(self) -> None:
+        self.desk.keep_now()
+
+    def notify(self, message: str, **options: Any) -> None:
+        """Never as markup: messages hold users' names and paths."""
+        if all(shown.message != printable(message) for shown in self._notifications):
+            super().notify(printable(message), **options | {"markup": False})
+
+    def report(self, fault: BaseException) -> None:
+        title, message = fault_text(fault)
+        self.notify(message, title=title, severity="error", timeout=15)
+
+    def changed(self) -> None:
+        """Bring the step on show up to date with the project."""
+        design = self.project.design if self.project else None
+        if design is not self._studied and not self._editing:
+            self._studied = design
+            if design and (self.study is None or self.study.design is not design):
+                from linktui.app.study import study
+
+                self._studies.ask(partial(study, design), self._take_study, self.report)
+        if (step := self.step) and step.ready:
+            step.update()
+
+    @property
+    def step(self) -> Step | None:
+        return next((screen for screen in self.screen_stack if isinstance(screen, Step)), None)
+
+    @property
+    def _editing(self) -> bool:
+        return self.step is not None and self.step.step == "define"
+
+    def _take_study(self, study: Study) -> None:
+        if study.design is self._studied:
+            self.study = study
+            self.changed()
+
+    def begin(self, project: Project, step: str) -> None:
+        """Open other work. What was open stays among the unsaved work, unless it was saved."""
+        self.desk.keep_now()
+        if self.search:
+            self.search.abandon()
+        self.project, self.search, self.study, self._studied = project, None, None, None
+        self.clear_notifications()
+        self.action_go(step)
+
+    def adopt(
+        self, design: Design, question: dict[str, str] | None = None, study: Study | None = None
+    ) -> None:
+        """Make this the project's design. Its `study` saves working that out again."""
+        assert self.project is not None
+        self.project.adopt(design, question)
+        self._restudy(study)
+
+    def _restudy(self, known: Study | None = None) -> None:
+        from dataclasses import replace
+
+        assert self.project is not None and self.project.design is not None
+        self.study = known and replace(known, design=self.project.design)
+        self.desk.keep_soon()
+        self.changed()
+
+    def search_ended(self, search: SearchRun) -> None:
+        if self.step and self.step.step != "search":
+            if search.fault:
+                self.report(search.fault)
+            elif search.found:
+                self.notify("The search has ended, and its best design is now the one in hand.")
+        self.changed()
+
+    def obstacle(self, step: str) -> str | None:
+        """Why a step cannot be shown yet."""
+        if step != "start" and self.project is None:
+            return "Start a new design or open one first."
+        if step in STEPS[3:] and self.project and self.project.result is None:
+            searching = self.search and self.search.running
+            return "There is no design yet. " + (
+                "Wait for the search, or stop it." if searching else "Press Ctrl+R to search."
+            )
+        return None
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action not in ("next", "search", "save", "open", "undo", "redo", "go", "help"):
+            return True
+        if isinstance(self.screen, ModalScreen):
+            return False
+        if action == "next":
+            return self.project is not None and self.step is not None and self.step.step != "export"
+        return self.project is not None or action in ("open", "go", "help")
+
+    def action_go(self, step: str) -> None:
+        if obstacle := self.obstacle(step):
+            self.notify(obstacle, severity="warning")
+            return
+        if self.step and not self.step.may_leave():
+            return
+        if step == "search" and self.project and not self.project.result and not self.search:
+            self.action_search()
+            return
+        while isinstance(self.screen, ModalScreen):
+            self.pop_screen()
+        self.switch_screen(_screen(step))
+
+    def action_next(self) -> None:
+        assert self.step is not None and self.project is not None
+        if self.step.step == "define" and (self.project.outdated or not self.project.result):
+            self.action_search()
+        else:
+            self.action_go(STEPS[STEPS.index(self.step.step) + 1])
+
+    def action_search(self, further: bool = False, seed: int = 0) -> None:
+        from linktui.app.search_run import SearchRun
+
+        assert self.project is not None and self.step is not None
+        if not self.step.may_search() or not self.step.may_leave():
+            return
+        if self.search:
+            self.search.abandon()
+        self.search = SearchRun(self, self.project, seed, self.project.design if further else None)
+        if self.step.step == "search":
+            self.changed()
+        else:
+            self.action_go("search")
+
+    def action_undo(self) -> None:
+        if self.project and self.project.undo():
+            self._restudy()
+        else:
+            self.notify("There is nothing to undo.")
+
+    def action_redo(self) -> None:
+        if self.project and self.project.redo():
+            self._restudy()
+        else:
+            self.notify("There is nothing to redo.")
+
+    def action_open(self) -> None:
+        self.desk.ask_to_open()
+
+    def action_save(self) -> None:
+        self.desk.ask_to_save()
+
+    def action_help(self) -> None:
+        from linktui.app.screens.help import Help
+
+        if self.step:
+            self.push_screen(Help(self.step))
+
+    def action_help_quit(self) -> None:
+        self.notify("Press Ctrl+Q to quit.")
+
+    async def action_quit(self) -> None:
+        self.desk.quit()
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        if isinstance(screen, Step):
+            for owner in (screen, self):
+                for keys, about, action in Step.key_list(owner):
+                    if owner.check_action(action.partition("(")[0], ()) and action != "quit":
+                        yield SystemCommand(about, keys, partial(owner.run_action, action))
+            for number, step in enumerate(STEPS, 1):
+                if not self.obstacle(step):
+                    go = partial(self.action_go, step)
+                    yield SystemCommand(f"Go to {step.title()}", str(number), go)
+            for name, task in TASKS.items():
+                yield SystemCommand(f"New: {task.title}", task.about, partial(self.desk.new, name))
+            if self.project:
+                save = partial(self.desk.ask_to_save, spec_only=True)
+                yield SystemCommand("Save the spec", "As a TOML file, without the design", save)
+        builtin = super().get_system_commands(screen)
+        yield from (one for one in builtin if one.title in ("Theme", "Quit", "Screenshot"))
+
+
+def _screen(step: str) -> Step:
+    """Imported only now, since all but the first need NumPy."""
+    return getattr(import_module(f"linktui.app.screens.{step}"), step.title())()

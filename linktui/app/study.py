@@ -1,0 +1,57 @@
+"""A design with all that the screens show of it, worked out once, in a worker."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.arrays import Floats
+from synth.design import Design
+from synth.limits import transmission_angles
+from synth.response import Response, respond
+from synth.summary import Summary, summarize
+
+# One pose a degree for a crank; a grid of 33 by 33 for two inputs.
+_STEPS = {1: 360, 2: 1088}
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`transmission` holds each stage's least angle at each pose, in degrees."""
+
+    design: Design
+    response: Response
+    summary: Summary
+    transmission: dict[str, Floats]
+
+    @property
+    def poses(self) -> int:
+        return len(self.response.drive)
+
+    @property
+    def two_inputs(self) -> bool:
+        return len(self.design.mechanism.inputs) == 2
+
+    @property
+    def traces_path(self) -> bool:
+        return self.design.mechanism.traces_path
+
+    @property
+    def repeats(self) -> bool:
+        """Whether the last pose is the first again, so that the motion can run on."""
+        size = max(np.ptp(places.real) for places in self.response.at.values())
+        return all(abs(at[-1] - at[0]) <= 1e-6 * size for at in self.response.at.values())
+
+    def least_transmission(self, stage: str | None = None) -> Floats:
+        every = [np.full(self.poses, 90.0), *self.transmission.values()]
+        return self.transmission[stage] if stage in self.transmission else np.min(every, axis=0)
+
+
+def study(design: Design) -> Study:
+    mechanism = design.mechanism
+    response = respond(design, _STEPS[len(mechanism.inputs)])
+    angles = transmission_angles(mechanism, response.at)
+    by_stage = {}
+    for title, loops in mechanism.stages.items():
+        if own := [angles[p] for loop in loops for p in loop.points if p in angles]:
+            by_stage[title] = np.min(own, axis=0)
+    return Study(design, response, summarize(design), by_stage)

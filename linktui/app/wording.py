@@ -1,0 +1,96 @@
+"""Numbers and faults as text. Users' text is always made `plain`, so it is never markup."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from textual.content import Content
+
+from synth.errors import LinktuiError
+
+if TYPE_CHECKING:
+    from synth.summary import Summary
+
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """Without the control characters that a terminal would obey."""
+    return _CONTROLS.sub(" ", str(text))
+
+
+def plain(text: object, style: str = "") -> Content:
+    return Content.styled(printable(text), style) if style else Content(printable(text))
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] if re.match(r"[a-z]{2,}\b(?![.(])|a ", text) else text
+
+
+def short_path(path: Path) -> str:
+    """From the working folder or the home folder, if it lies in either."""
+    try:
+        for base, prefix in ((Path.cwd(), ""), (Path.home(), "~")):
+            if path.is_relative_to(base) and base != base.parent:
+                return str(prefix / path.relative_to(base))
+    except (OSError, RuntimeError):
+        pass
+    return str(path)
+
+
+def fault_text(fault: BaseException) -> tuple[str, str]:
+    """A title and a message."""
+    if isinstance(fault, LinktuiError):
+        return fault.title, sentence(str(fault))
+    if isinstance(fault, MemoryError):
+        return "Out of memory", "Ask for fewer stages or frames."
+    return "Internal error", f"{type(fault).__name__}: {fault}\nThis is a bug. Your work is kept."
+
+
+def figures(summary: Summary) -> Content:
+    """The error and the transmission angle, in one line."""
+    error = summary.figures
+    angle = f"{error['max_degrees']:.3g}°, " if "max_degrees" in error else ""
+    return Content.assemble(
+        ("Error ", "$text-muted"),
+        (f"rms {error['rms']:.3g}  max {error['max']:.3g}", "bold"),
+        (f" ({angle}{error['percent_of_range']:.2g}%)   Transmission ", "$text-muted"),
+        (f"{summary.transmission_angle:.1f}°", "bold"),
+    )
+
+
+def remarks(warnings: tuple[str, ...], notes: tuple[str, ...] = ()) -> list[Content]:
+    return [
+        *(plain(f"! {warning}", "$text-warning") for warning in warnings),
+        *(plain(note, "$text-muted") for note in notes),
+    ]
+
+
+def lines(*parts: Content) -> Content:
+    return Content("\n").join(part for part in parts if part)
+
+
+def standing(now: Summary, before: Summary | None) -> Content:
+    """The errors, with how they have changed, and each limit: one to a line."""
+    rows = []
+    for name in ("rms", "max"):
+        new, old = now.figures[name], (before or now).figures[name]
+        change = (f" was {old:.4g}", "$text-success" if new <= old else "$text-error")
+        text = (f"{new:<10.4g}", "bold")
+        rows.append(Content.assemble(f"  {name + ' error':<14}", text, change if before else ""))
+    for margin in now.margins:
+        name = margin.key.removesuffix("_angle").replace("_", " ")
+        unit = "°" * margin.key.endswith(("angle", "swing"))
+        value, limit = f"{margin.value:.4g}{unit}", f" limit {margin.limit:g}{unit}"
+        if margin.key == "full_rotation":
+            value, limit = "yes" if margin.holds else "no", ""
+        sign = ("✓ ", "$text-success") if margin.holds else ("✗ ", "$text-error")
+        shown = (f"{value:<10}", "bold" if margin.holds else "bold $text-error")
+        rows.append(Content.assemble(sign, f"{name:<14}", shown, (limit, "$text-muted")))
+    return lines(*rows)
