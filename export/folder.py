@@ -86,6 +86,7 @@ def export_design(
         if not (stage.manifest.damaged or stage.earlier or os.path.lexists(folder / DESIGN_FILE)):
             # There is nothing to lose here, and the search is kept whatever happens next.
             _publish_design(stage, text)
+            stage = Stage(folder)
         wanted = [name for name in formats if name in SOLID_FORMATS]
         # Started first, so that the kernel loads during the layout.
         solids = running.enter_context(SolidsProcess(wanted)) if wanted else None

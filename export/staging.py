@@ -21,16 +21,16 @@ STAGING_FOLDER = ".linktui-staging"
 
 
 class Stage:
-    """The next contents of `folder`. `earlier` are the untouched files of the last export."""
+    """The next contents of `folder`. `earlier` are the untouched files of the last export.
+
+    A stage is published once.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._new = folder / STAGING_FOLDER / "new"
         self._old = folder / STAGING_FOLDER / "old"
         self._undo: list[tuple[Path, Path]] = []
-        self._start()
-
-    def _start(self) -> None:
         for leftover in (self._new, self._old):
             shutil.rmtree(leftover, ignore_errors=True)
             leftover.mkdir()
@@ -85,7 +85,6 @@ class Stage:
                 raise
             self._undo.clear()
         self._remove_empty_folders(stale)
-        self._start()
         return told
 
     def _settle(self, name: str) -> str:

@@ -174,7 +174,7 @@ def _letter(character: str) -> list[Stroke]:
     character = " " if character.isspace() else character.translate(_ALIKE)
     if character in _GLYPHS:
         return _read(_GLYPHS[character])
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     drawn = _read("162622" if base == "i" and marks else _GLYPHS.get(base, _UNKNOWN))
     for mark in marks:
         drawn += _read(_ACCENTS.get(mark, ""), 9 if base.isupper() else 7)

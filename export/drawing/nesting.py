@@ -21,6 +21,7 @@ from export.drawing.cutout import Cutout, bounds
 from synth.progress import Monitor
 
 MARGIN = 4.0  # mm between a part and the sheet's edge
+_CHORD = 0.05  # mm: how closely polygons follow arcs here
 _CELLS = 160_000  # on a sheet of any size
 # After this many refusals in a row a sheet is offered only much smaller parts, which keeps the
 # work linear in the number of sheets.
@@ -45,7 +46,7 @@ def nest(
     """Every copy of every cutout, no two closer than `gap`."""
     monitor = monitor or Monitor()
     grid = _Grid(size, gap)
-    shapes = [(cutout, cutout.profile.polygon(0.05)) for cutout in counts]
+    shapes = [(cutout, cutout.profile.polygon(_CHORD)) for cutout in counts]
     shapes.sort(key=lambda shape: -round(shapely.oriented_envelope(shape[1]).area, 3))
     boards: list[_Board] = []
     alone = []
@@ -70,13 +71,15 @@ def nest(
 class _Stamp:
     """The cells that a part claims when turned by `turn` and shifted by `shift` from a cell.
 
-    `runs` are the offset and length of each stretch of them, and `bits` all of them.
+    `runs` are the offset and length of each stretch of them, and `bits` all of them. `room` has
+    the cells from which the part stays on the sheet.
     """
 
     turn: complex
     shift: complex
     runs: list[tuple[int, int]]
     bits: int
+    room: int
     area: int
     middle: complex
 
@@ -85,8 +88,8 @@ class _Grid:
     def __init__(self, size: complex, gap: float) -> None:
         self.cell = max(0.5, math.sqrt(size.real * size.imag / _CELLS))
         # Two parts closer than the gap would both come within this of some cell's centre.
-        self.reach = gap / 2 + self.cell * math.sqrt(0.5) + 0.1
-        self.origin = (MARGIN - self.reach) * (1 + 1j)
+        self.reach = gap / 2 + self.cell * math.sqrt(0.5) + 2 * _CHORD
+        self.origin = (MARGIN + _CHORD - self.reach) * (1 + 1j)
         room = (size - 2 * self.origin) / self.cell
         self.columns, self.rows = max(0, int(room.real)), max(0, int(room.imag))
         # A row that is never free stops a run from wrapping into the next column.
@@ -121,7 +124,10 @@ class _Grid:
         order = np.argsort(np.arange(len(starts)) * 0.618034 % 1)
         runs = list(zip(starts[order].tolist(), (stops - starts)[order].tolist(), strict=True))
         middle = complex(*np.argwhere(cells).mean(axis=0))
-        return _Stamp(turn, shift, runs, self._bits(cells), int(cells.sum()), middle)
+        room = np.ones((self.columns - cells.shape[0] + 1, self.rows - cells.shape[1] + 1), bool)
+        return _Stamp(
+            turn, shift, runs, self._bits(cells), self._bits(room), int(cells.sum()), middle
+        )
 
     def _bits(self, cells: NDArray[np.bool_]) -> int:
         padded = np.pad(cells, ((0, 0), (0, self.stride - cells.shape[1])))
@@ -169,7 +175,7 @@ class _Board:
         return wanted
 
     def _first_place(self, stamp: _Stamp) -> tuple[int, int] | None:
-        places = self.grid.empty
+        places = stamp.room
         for offset, length in stamp.runs:
             power = length.bit_length() - 1
             run = self.free_runs[power]

@@ -69,7 +69,8 @@ def _open_side(directions: list[complex]) -> complex:
     """The middle of the widest angle between the directions."""
     angles = sorted(map(cmath.phase, directions)) or [0.0]
     gaps = itertools.pairwise([*angles, angles[0] + math.tau])
-    return cmath.rect(1, sum(max(gaps, key=lambda gap: gap[1] - gap[0])) / 2)
+    first, last = max(gaps, key=lambda gap: gap[1] - gap[0])
+    return cmath.rect(1, (first + last) / 2)
 
 
 def skeletons(assembly: Assembly) -> list[Skeleton]:

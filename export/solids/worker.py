@@ -28,7 +28,8 @@ def make_solids(model: Model, formats: list[str]) -> Solids:
         from export.solids.writers import WRITERS
     except (ImportError, OSError) as fault:
         return {}, dict.fromkeys(formats, _how_to_install(fault))
-    files, failed = {}, {}
+    files: dict[str, bytes] = {}
+    failed = {}
     for name in formats:
         try:
             files |= WRITERS[name](model)

@@ -42,7 +42,9 @@ from export.solids.shapes import solid
 # How far a mesh may stray from the solid, in mm, and the angle between its facets.
 _PRINTING = (0.01, math.radians(10))
 _VIEWING = (0.05, math.radians(25))
-_NAME_BYTES = 64
+# Stands for the title until OpenCascade has written a STEP file: it would write raw UTF-8, which
+# other programs garble, and break a long title in the middle of a character.
+_TITLE = "<title>"
 
 
 def step_files(model: Model) -> dict[str, bytes]:
@@ -50,7 +52,7 @@ def step_files(model: Model) -> dict[str, bytes]:
     Interface_Static.SetCVal_s("write.step.unit", "MM")
     # Curves in each face's own parameters would double the file and add nothing.
     Interface_Static.SetIVal_s("write.surfacecurve.mode", 0)
-    transferred = writer.Transfer(_document(model, solid))
+    transferred = writer.Transfer(_document(model, _TITLE, solid))
     header = APIHeaderSection_MakeHeader(writer.ChangeWriter().Model())
     header.SetName(TCollection_HAsciiString("assembly.step"))
     header.SetOriginatingSystem(TCollection_HAsciiString("linktui"))
@@ -60,12 +62,15 @@ def step_files(model: Model) -> dict[str, bytes]:
     written = transferred and writer.WriteStream(stream) == IFSelect_RetDone
     if not written or not stream.getvalue().rstrip().endswith(b"END-ISO-10303-21;"):
         raise ValueError("OpenCascade did not finish the STEP file")
-    return {"assembly.step": re.sub(r"[^\0-~]", _escape, stream.getvalue().decode()).encode()}
+    title = re.sub(r"[^ -~]|['\\]", _escape, _title(model))
+    return {"assembly.step": stream.getvalue().replace(_TITLE.encode(), title.encode())}
 
 
 def _escape(character: re.Match[str]) -> str:
-    """OpenCascade writes raw UTF-8, which STEP's usual edition lacks and other programs garble."""
+    """As ISO 10303-21 writes it in a string."""
     code = ord(character[0])
+    if character[0] in "'\\":
+        return character[0] * 2
     return f"\\X2\\{code:04X}\\X0\\" if code <= 0xFFFF else f"\\X4\\{code:08X}\\X0\\"
 
 
@@ -86,7 +91,7 @@ def stl_files(model: Model) -> dict[str, bytes]:
 
 def glb_files(model: Model) -> dict[str, bytes]:
     """In metres with y up, as glTF requires."""
-    document = _document(model, lambda component: _meshed(component, *_VIEWING))
+    document = _document(model, _title(model), lambda component: _meshed(component, *_VIEWING))
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "assembly.glb")
         writer = RWGltf_CafWriter(TCollection_AsciiString(str(path)), True)
@@ -110,7 +115,9 @@ WRITERS: Mapping[str, Callable[[Model], dict[str, bytes]]] = {
 }
 
 
-def _document(model: Model, shape_of: Callable[[Component], TopoDS_Shape]) -> TDocStd_Document:
+def _document(
+    model: Model, title: str, shape_of: Callable[[Component], TopoDS_Shape]
+) -> TDocStd_Document:
     """A component is stored once for each colour: many programs ignore an instance's own."""
     document = TDocStd_Document(TCollection_ExtendedString("XmlOcaf"))
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
@@ -118,12 +125,7 @@ def _document(model: Model, shape_of: Callable[[Component], TopoDS_Shape]) -> TD
     colours = XCAFDoc_DocumentTool.ColorTool_s(document.Main())
     shapes.SetAutoNaming_s(False)
     root = shapes.NewShape()
-    taken = {part.name for part in model.parts} | {part.component.key for part in model.parts}
-    # OpenCascade breaks a longer name across lines, even in the middle of a character.
-    title = (
-        " ".join(model.name.split()).encode(errors="replace")[:_NAME_BYTES].decode(errors="ignore")
-    )
-    _name(root, title if title and title not in taken else f"{title} assembly".strip())
+    _name(root, title)
     stored: dict[tuple[Component, str], TDF_Label] = {}
     seen: dict[Component, int] = {}
     for part, colour in zip(model.parts, model.colours, strict=True):
@@ -140,6 +142,13 @@ def _document(model: Model, shape_of: Callable[[Component], TopoDS_Shape]) -> TD
         _name(shapes.AddComponent(root, stored[component, colour], _location(part)), part.name)
     shapes.UpdateAssemblies()
     return document
+
+
+def _title(model: Model) -> str:
+    """Readers refuse an assembly that has the name of one of its own parts."""
+    taken = {part.name for part in model.parts} | {part.component.key for part in model.parts}
+    title = " ".join("".join(c if c.isprintable() else " " for c in model.name).split())
+    return title if title and title not in taken else f"{title} assembly".strip()
 
 
 def _name(label: TDF_Label, text: str) -> None:
