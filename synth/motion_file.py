@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -11,11 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
+from synth.analysis import analyse
 from synth.arrays import Floats
 from synth.design import Design
 from synth.errors import InputError
 from synth.files import write_text
-from synth.limits import transmission_angles
+from synth.mechanism import GROUND
 from synth.response import Response, respond
 
 MOST_STEPS = 100_000
@@ -23,11 +24,15 @@ MOST_STEPS = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """Every joint's place at equal steps of the input."""
+    """Every joint's place at equal steps of the input.
+
+    `scale` gives the mm for one unit, or None for the natural scale. Only `columns` asks for it.
+    """
 
     design: Design
     steps: int
     response: Response
+    scale: Callable[[], float | None]
 
     @cached_property
     def points(self) -> Mapping[str, Floats]:
@@ -37,25 +42,36 @@ class Motion:
     @cached_property
     def columns(self) -> Mapping[str, Floats]:
         """The CSV file's columns, by heading."""
-        mechanism, response = self.design.mechanism, self.response
-        names = ["input"] if len(mechanism.inputs) == 1 else ["input_1", "input_2"]
-        found = dict(zip(names, response.inputs.T, strict=True))
-        if not mechanism.traces_path:
+        response, analysis = self.response, analyse(self.design, self.scale(), self.steps)
+        found = _each_input("input", response.inputs)
+        if not self.design.mechanism.traces_path:
             found |= {"wanted": response.wanted.real, "output": response.generated.real}
-        found["error"] = response.error
+        found |= {"error": response.error, "band": analysis.band, "backlash": analysis.backlash}
+        unit = analysis.output_unit
+        found |= _each_input(f"velocity_{unit}_s", analysis.velocity)
+        found |= _each_input(f"acceleration_{unit}_s2", analysis.acceleration)
+        found |= _each_input("torque_Nm", analysis.torque)
         for name, place in self.points.items():
             found |= {f"{name}_x": place[:, 0], f"{name}_y": place[:, 1]}
-        for name, angle in transmission_angles(mechanism, response.at).items():
-            found[f"{name}_transmission_deg"] = angle
-        return found
+        for name, velocity in analysis.point_velocities.items():
+            if name not in self.design.mechanism.bodies[GROUND]:
+                acceleration = analysis.point_accelerations[name]
+                found |= _each_input(f"{name}_vx_mm_s", velocity.real)
+                found |= _each_input(f"{name}_vy_mm_s", velocity.imag)
+                found |= _each_input(f"{name}_ax_mm_s2", acceleration.real)
+                found |= _each_input(f"{name}_ay_mm_s2", acceleration.imag)
+        found |= {f"{name}_transmission_deg": a for name, a in analysis.transmission.items()}
+        found |= {f"{name}_force_N": force for name, force in analysis.pin_forces.items()}
+        return found | {"scale_mm": np.full(len(response.drive), analysis.scale)}
 
 
-def simulate(design: Design, steps: int = 360) -> Motion:
-    # With two inputs the smallest grid is the four corners, which one step gives.
+def simulate(
+    design: Design, steps: int = 360, scale: Callable[[], float | None] = lambda: None
+) -> Motion:
     if not isinstance(steps, Integral) or not 1 <= steps <= MOST_STEPS:
         raise InputError(f"give a whole number from 1 to {MOST_STEPS}, not {steps!r}.", "steps")
     respond(design)  # a few steps could pass over a stretch where the links cannot meet
-    return Motion(design, steps, respond(design, steps))
+    return Motion(design, steps, respond(design, steps), scale)
 
 
 def motion_to_json(motion: Motion) -> str:
@@ -77,7 +93,7 @@ def motion_to_csv(motion: Motion) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(motion.columns)
-    writer.writerows(np.column_stack(list(motion.columns.values())).tolist())
+    writer.writerows(row.tolist() for row in np.column_stack(list(motion.columns.values())))
     return text.getvalue()
 
 
@@ -88,3 +104,9 @@ def save_motion(motion: Motion, path: str | Path) -> None:
     if path.suffix.lower() not in writers:
         raise InputError(f"Cannot tell the format of {path}. End its name in .json or .csv.")
     write_text(path, writers[path.suffix.lower()](motion))
+
+
+def _each_input(heading: str, values: Floats) -> dict[str, Floats]:
+    if values.shape[1] == 1:
+        return {heading: values[:, 0]}
+    return {f"{heading}_{number}": column for number, column in enumerate(values.T, 1)}

@@ -3,10 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from synth.analysis.paths import rotation_misses
 from synth.design import Design
 from synth.errors import InputError
 from synth.limits import Margin, least_transmission_angle, link_ratios, longest_link, margins
-from synth.response import FINE_STEPS, error_figures, respond
+from synth.response import FINE_STEPS, PUBLISHED_STEPS, error_figures, respond
+from synth.target.model import PathTarget, PeriodicTarget
+
+_ROTATION_DEGREES = 0.1
 
 
 @dataclass(frozen=True)
@@ -32,16 +38,26 @@ def summarize(design: Design, steps: int = FINE_STEPS) -> Summary:
     """Raises `InputError` if the dimensions do not assemble over the whole working range."""
     mechanism, response = design.mechanism, respond(design, steps)
     held = tuple(margins(design.spec.limits, mechanism, response.at))
+    figures = error_figures(design, response)
+    warnings = [str(margin) for margin in held if not margin.holds]
+    if isinstance(design.target, PeriodicTarget):
+        figures["sum_squares"] = float(np.sum(respond(design, PUBLISHED_STEPS).misses ** 2))
+    elif isinstance(design.target, PathTarget):
+        turned = np.degrees(np.abs(rotation_misses(design.target, mechanism, response.at)))
+        if len(turned):
+            figures["rotation_degrees"] = float(turned.max())
+        if design.target.rotations is None and turned.max(initial=0) > _ROTATION_DEGREES:
+            warnings.append(f"The coupler misses target.rotation by {turned.max():.3g}°.")
     return Summary(
         title=design.title,
         stages=stage_count(design),
         error=response.measure(design.spec.search.minimize),
-        figures=error_figures(design, response),
+        figures=figures,
         transmission_angle=least_transmission_angle(mechanism, response.at),
         link_ratio=max(link_ratios(mechanism)),
         longest_link=longest_link(mechanism),
         margins=held,
-        warnings=tuple(str(margin) for margin in held if not margin.holds),
+        warnings=tuple(warnings),
         notes=tuple(dict.fromkeys((*design.target.notes, *design.notes))),
     )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from export.film.options import FilmOptions, parse_size
-from export.folder import DEFAULT_FORMATS, FORMATS, ExportOptions, export_design
+from export.folder import DEFAULT_FORMATS, ExportOptions, export_design, read_formats
 from linktui.cli import console, designing, wording
 from linktui.cli.destinations import beside, require_writable_folder
 from linktui.cli.interrupts import signals_interrupt
@@ -14,7 +14,7 @@ from linktui.cli.progress import showing_progress
 from linktui.sources import design_with, open_design
 from synth.design import Design
 from synth.design_file import design_to_json, save_design
-from synth.errors import InputError
+from synth.errors import InputError, LayoutError
 from synth.progress import Monitor
 from synth.summary import summarize
 
@@ -41,7 +41,7 @@ def request(
     given: dict[str, Any] = {"view": view, "fps": fps, "seconds": seconds, "theme": theme}
     given |= {"explode": explode, "size": None if size is None else parse_size(size)}
     film = FilmOptions(**{key: value for key, value in given.items() if value is not None})
-    chosen = _formats(formats)
+    chosen = DEFAULT_FORMATS if formats is None else read_formats(formats)
     require_writable_folder(folder)
     return Request(folder, chosen, ExportOptions(r12=r12, film=film))
 
@@ -60,20 +60,11 @@ def make(
     try:
         designing.show_summary(design)
         _write(design, asked)
+    except LayoutError:
+        raise  # the export has saved the design, and says so
     except BaseException:
         _rescue(design, path)
         raise
-
-
-def _formats(text: str | None) -> tuple[str, ...]:
-    if text is None:
-        return tuple(DEFAULT_FORMATS)
-    names = tuple(dict.fromkeys(text.lower().replace(",", " ").split()))
-    for name in names or ("",):
-        if name not in (*FORMATS, "all"):
-            choices = ", ".join(FORMATS)
-            raise InputError(f"there is no format {name!r}. Use all, or: {choices}.", "--formats")
-    return tuple(FORMATS) if "all" in names else names
 
 
 def _write(design: Design, asked: Request) -> None:

@@ -1,14 +1,14 @@
 """Results as text."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from linktui.cli.console import columns
 from synth.design import Design
 from synth.summary import Summary
+from synth.tuning import Parameter
 
 
 def summary(design: Design, now: Summary, before: Summary | None = None) -> str:
@@ -23,6 +23,54 @@ def summary(design: Design, now: Summary, before: Summary | None = None) -> str:
     return "\n".join([f"{design.spec.name}: {now.title}", columns(rows, "  "), *notes])
 
 
+def candidates(design: Design, rows: Sequence[Mapping[str, Any]]) -> str:
+    objective = design.spec.search.minimize
+    nominal = "rms" if objective == "as-built" else objective
+    made = "max" if objective == "max" else "rms"
+    heads = "Index", "Mechanism", f"Error ({nominal})", f"As built ({made})", "Angle", "Longest"
+    cells = (
+        (
+            str(row["index"]),
+            row["title"],
+            _number(row["error"]),
+            _number(row["as_built"]),
+            f"{row['transmission_angle']:.1f}°",
+            _number(row["longest_link"]),
+        )
+        for row in rows
+    )
+    return columns([heads, *cells])
+
+
+def dimensions(before: Sequence[Parameter], now: Sequence[Parameter]) -> str:
+    def value(one: Parameter) -> str:
+        return f"{one.value:.7g}{'°' * (one.unit == 'degrees')}"
+
+    earlier = {one.path: value(one) for one in before}
+    changes = (earlier.get(one.path, value(one)) for one in now)
+    return columns(
+        [
+            (one.path, value(one), f"was {was}" if was != value(one) else "")
+            for one, was in zip(now, changes, strict=True)
+        ]
+    )
+
+
+def check(found: Mapping[str, Any]) -> str:
+    """`found` is what `findings` returns."""
+    angles = sorted(found["transmission_angles"].items(), key=lambda item: item[1])
+    rows = [("Error", _errors(found["error"]))]
+    rows.append(("Transmission", _few([f"{angle:.1f}° at {point}" for point, angle in angles])))
+    for index, limit in enumerate(found["limits"]):
+        verdict = "holds" if limit["holds"] else "BROKEN"
+        text = f"{limit['key']} {_number(limit['value'])}, limit {limit['limit']:g}: {verdict}"
+        rows.append(("" if index else "Limits", text))
+    rows.append(("Scale", f"{found['scale']:.4g} mm for one unit"))
+    rows += [("Clearance", _clearance(found["clearance"])), *_loads(found), *_tolerance(found)]
+    notes = (f"Note: {note}" for note in found["notes"])
+    return "\n".join([f"{found['name']}: {found['title']}", columns(rows, "  "), *notes])
+
+
 def files(folder: Path, written: Iterable[Path]) -> str:
     """What an export wrote, each subfolder on one line."""
     inside = (path.relative_to(folder) if path.is_relative_to(folder) else path for path in written)
@@ -34,10 +82,71 @@ def files(folder: Path, written: Iterable[Path]) -> str:
     return "\n  ".join([f"Wrote {folder}", *names])
 
 
+def _clearance(closest: Mapping[str, Any] | None) -> str:
+    if closest is None:
+        return "not proved: the mechanism cannot be laid out"
+    if closest["gap"] is None:
+        return f"no two parts pass side by side; {closest['layers']} layers"
+    first, second = closest["parts"]
+    return (
+        f"least gap {closest['gap']:.2f} mm, between {first} and {second} at input angle "
+        f"{closest['input_angle']:.1f}°; {closest['proved']:.2f} mm proved for the whole motion"
+    )
+
+
+def _loads(found: Mapping[str, Any]) -> list[tuple[str, str]]:
+    def each(values: Sequence[float | None]) -> str:
+        return " and ".join(_number(value, 3) for value in values)
+
+    speeds, loads, unit = found["speeds"], found["loads"], found["speeds"]["unit"]
+    pins = loads["pin_forces"].items()
+    ranked = sorted(pins, key=lambda pin: (pin[1] is not None, -(pin[1] or 0)))
+    return [
+        (
+            "Speed",
+            f"output up to {each(speeds['velocity'])} {unit}/s, "
+            f"{each(speeds['acceleration'])} {unit}/s², with the input at 1 rad/s",
+        ),
+        (
+            "Input torque",
+            f"up to {each(loads['input_torque'])} N·m "
+            f"for {loads['load']:g} {loads['unit']} on the output",
+        ),
+        ("Pin forces", _few([f"{_number(force, 3)} N at {point}" for point, force in ranked])),
+    ]
+
+
+def _tolerance(found: Mapping[str, Any]) -> list[tuple[str, str]]:
+    made = found["tolerance"]
+    rms, most, band, backlash = (
+        _number(made[key], 3) for key in ("as_built_rms", "as_built_max", "band", "backlash")
+    )
+    fits = f"holes ±{made['hole_tolerance']:g} mm and {made['running_fit']:g} mm of play in a pin"
+    rows = [
+        ("As built", f"error rms {rms}, max {most}, with {fits}"),
+        ("Tolerance", f"band up to ±{band}, backlash up to {backlash}, in the target's units"),
+    ]
+    for index, one in enumerate(made["dimensions"]):
+        text = f"{one['name']} ({one['length']:.1f} mm): {_number(one['effect'], 3)} a mm of error"
+        rows.append(("" if index else "Matters most", text))
+    return rows
+
+
+def _few(items: Sequence[str], most: int = 4) -> str:
+    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest or "none"
+
+
+def _number(value: float | None, digits: int = 4) -> str:
+    return "unbounded" if value is None else f"{value:.{digits}g}"
+
+
 def _errors(figures: Mapping[str, float]) -> str:
     angle = f"{figures['max_degrees']:.4g}°, " if "max_degrees" in figures else ""
     text = f"rms {figures['rms']:.4g}, max {figures['max']:.4g} "
     text += f"({angle}{figures['percent_of_range']:.3g}% of range)"
     if "sum_squares" in figures:
         text += f", sum of squares {figures['sum_squares']:#.4g}"
+    if "rotation_degrees" in figures:
+        text += f", coupler's turn {figures['rotation_degrees']:.3g}°"
     return text

@@ -93,7 +93,7 @@ class Jacobian:
         return self._along(self.topology.paths[point], self._system.solve(right))
 
     def reactions(self, direction: Points | None) -> Reactions:
-        """For the output point's movement along `direction`, or with None the output link's turn."""
+        """For the output point's movement along `direction`, or with None the output's turn."""
         output = self.mechanism.output.points
         right = np.zeros((len(self._unknowns), self._poses))
         walks = []

@@ -47,7 +47,7 @@ def error_reactions(jacobian: Jacobian, timed: bool) -> list[Reactions]:
 
 
 def output_direction(jacobian: Jacobian) -> Points | None:
-    """The slide, or where a tracing point heads as the input turns anticlockwise; None for a link."""
+    """The slide, or a tracing point's heading for an anticlockwise input; None for a link."""
     points = jacobian.mechanism.output.points
     if len(points) == 2:
         return None

@@ -1,0 +1,84 @@
+"""Improves finished designs of any family by moving their dimensions."""
+
+from collections.abc import Iterable, Sequence
+
+from synth.design import Design
+from synth.errors import NoMechanismError
+from synth.limits import longest_link
+from synth.progress import Monitor
+from synth.refine.as_built import AsBuiltProblem, comparable_error
+from synth.refine.polish import better, faults, polish
+from synth.refine.problem import Problem
+from synth.response import respond
+from synth.sizing import fixed_scale
+from synth.tuning import parameters
+
+_STEPS = 360
+# Work is counted in loops solved rather than in seconds, so that results are repeatable.
+_WORK = 45_000
+_ITERATIONS = (12, 200)
+_MOST_POLISHED = 12
+
+
+def refine(design: Design, locked: Iterable[str] = (), monitor: Monitor | None = None) -> Design:
+    """Optimize the dimensions that are not `locked` for the spec's objective, under its limits.
+
+    A design within the limits comes back within them, and no worse. One that breaks a limit is
+    moved inside it, at the cost of error, or else `NoMechanismError` is raised. Once cancelled,
+    the best so far is returned.
+    """
+    monitor, locked = monitor or Monitor(), list(locked)
+    objective = design.spec.search.minimize
+    iterations = _iterations([design])
+    if objective == "as-built":
+        longest = longest_link(design.mechanism)
+        best, reached = _as_built(design, locked, longest, iterations, monitor, "Optimizing")
+    else:
+        problem = Problem(design, locked, objective, _STEPS)
+        reached = polish(problem, iterations, monitor, "Optimizing")
+        best = better(design, reached, lambda one: respond(one).measure(objective))
+    if best is None:
+        monitor.raise_if_cancelled()
+        advice = "Lock fewer dimensions, relax" if locked else "Relax"
+        broken = " ".join(faults(reached, design))
+        raise NoMechanismError(f"{broken} {advice} the limit, or search afresh.")
+    monitor.report(1, "Done", best)
+    return best
+
+
+def best_as_built(candidates: Sequence[Design], monitor: Monitor) -> list[Design]:
+    """The candidates, optimized for the error once made and ranked by it, all at one size.
+
+    Of a long list, only the most promising are optimized.
+    """
+    ranked = sorted(candidates, key=comparable_error)
+    chosen, found = ranked[:_MOST_POLISHED], ranked[_MOST_POLISHED:]
+    longest = max((longest_link(design.mechanism) for design in chosen), default=0)
+    for index, design in enumerate(chosen):
+        best = None
+        if not monitor.cancelled:
+            part = monitor.part(index / len(chosen), (index + 1) / len(chosen))
+            message = f"Optimizing as built: {design.title}"
+            best, _ = _as_built(design, [], longest, _iterations(chosen), part, message)
+        found.append(best or design)
+    return sorted(found, key=lambda one: (bool(faults(one, one)), comparable_error(one)))
+
+
+def _as_built(
+    design: Design, locked: list[str], longest: float, iterations: int, monitor: Monitor, text: str
+) -> tuple[Design | None, Design]:
+    """The better design, if one keeps the limits, and the design that the optimizer reached."""
+    # Making room for the pins at the common size may cost more than the optimizer can win back.
+    for roomy in (True, False):
+        reached = polish(AsBuiltProblem(design, locked, longest, roomy), iterations, monitor, text)
+        best = better(design, reached, comparable_error)
+        if best is reached or fixed_scale(design.spec) or monitor.cancelled:
+            break
+    return best, reached
+
+
+def _iterations(designs: Sequence[Design]) -> int:
+    cost = sum((len(parameters(one)) + 4) * (len(one.mechanism.loops) + 2) for one in designs)
+    least, most = _ITERATIONS
+    effort = designs[0].spec.search.effort
+    return max(least, round(effort * min(_WORK / cost, most)))

@@ -1,0 +1,77 @@
+"""The error to expect of the made machine, as a problem for the optimizer."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from synth.analysis import as_built_error
+from synth.analysis.jacobian import Jacobian, slide_lines
+from synth.analysis.survey import is_timed, pose_weights
+from synth.analysis.tolerance import error_reactions, straying
+from synth.arrays import Floats
+from synth.design import Design
+from synth.refine.problem import Problem, Solved
+from synth.refine.rules import lengths, moving_sides, spans
+from synth.sizing import fixed_scale
+from synth.spec.model import Spec
+
+_STEPS = 180
+
+
+def least_size(spec: Spec) -> float:
+    return 16 * spec.build.resolved().link_width
+
+
+def common_scale(design: Design) -> float:
+    """The spec's scale, or else the one that makes every machine the same size."""
+    longest = lengths(dict(design.mechanism.home), spans(design.mechanism, moving=True)).max()
+    return fixed_scale(design.spec) or least_size(design.spec) / float(longest)
+
+
+def comparable_error(design: Design) -> float:
+    """Any machine is more exact when it is made larger, so all are judged at one size."""
+    return as_built_error(design, common_scale(design))
+
+
+class AsBuiltProblem(Problem):
+    """The residuals are the nominal errors and then the straying at each pose.
+
+    A free scale is one more variable, a logarithm. Every span must fit the common size at it and,
+    if `roomy`, every link must have room for its pins.
+    """
+
+    def __init__(self, design: Design, locked: Iterable[str], longest: float, roomy: bool) -> None:
+        self._scale = fixed_scale(design.spec)
+        super().__init__(design, locked, "rms", _STEPS, longest if self._scale else math.inf)
+        self._build, self._size = design.spec.build.resolved(), least_size(design.spec)
+        self._weight = pose_weights(design, self.drive)
+        self._spans = spans(design.mechanism, moving=True)
+        self._sides = moving_sides(design.mechanism) if roomy else []
+        if not self._scale:
+            self.x = np.r_[self.x, math.log(common_scale(design))]
+            self.lower, self.upper = np.r_[self.lower, -np.inf], np.r_[self.upper, np.inf]
+
+    def _values(self, xs: Floats, solved: list[Solved]) -> tuple[Floats, Floats]:
+        nominal, limits = super()._values(xs, solved)
+        scales = np.full((len(xs), 1), self._scale) if self._scale else np.exp(xs[:, -1:])
+        readings = np.array([[abs(mechanism.output.scale)] for mechanism, _ in solved])
+        strays = self._weight * self._straying(solved) * readings / scales
+        residuals = np.hstack([part / math.sqrt(part.shape[1]) for part in (nominal, strays)])
+        if not self._scale:
+            homes = [{point: complex(p[0]) for point, p in at.items()} for _, at in solved]
+            long = np.array([lengths(home, self._spans) for home in homes]) * scales
+            short = np.array([lengths(home, self._sides) for home in homes]) * scales
+            fits = 1 - long / self._size, np.log(short / self._build.shortest_link)
+            limits = np.hstack([limits, *fits])
+        return residuals, limits
+
+    def _straying(self, solved: list[Solved]) -> Floats:
+        """The mechanisms differ only in size, so one Jacobian takes the poses of them all."""
+        mechanism, first = solved[0]
+        at = {point: np.concatenate([own[point] for _, own in solved]) for point in first}
+        each = [slide_lines(*one) for one in solved]
+        lines = {slot: np.concatenate([own[slot] for own in each]) for slot in each[0]}
+        loads = error_reactions(Jacobian(mechanism, at, lines), is_timed(self.start.target))
+        scatter, backlash = straying(mechanism, loads, self._build)
+        return np.hypot(scatter, backlash / 2).reshape(len(solved), -1)

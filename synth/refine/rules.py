@@ -1,0 +1,165 @@
+"""The spec's limits, and what keeps a machine buildable, as margins that an optimizer can use.
+
+Each margin is of order 1 and holds where it is not negative. `synth.limits` has the last word.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from synth.analysis.paths import rotation_misses
+from synth.arrays import Floats
+from synth.design import Design
+from synth.limits import longest_link
+from synth.mechanism import GROUND, Mechanism, Positions
+from synth.sizing import fixed_scale
+from synth.spec.model import Box
+from synth.target.model import PathTarget
+
+# Extremes are taken over this many stretches, so that rival peaks each get a margin.
+STRETCHES = 6
+ROTATION_TOLERANCE = math.radians(0.005)
+# Where the spec has no limit, these stop the drift to a machine that cannot be made. A design
+# that is already past one only may not go further.
+_LEAST_ANGLE = math.radians(1)
+_LEAST_SWING = math.radians(20)
+_GREATEST_SPREAD = 30.0
+_GEAR_ROOM = 1.25
+_GROWTH = 2.0
+
+Pair = tuple[str, str]
+
+
+class Rules:
+    """`longest` bounds every span, where the spec's limit and the start's size allow more."""
+
+    def __init__(self, design: Design, at: Positions, longest: float = math.inf) -> None:
+        self._limits, self._target = design.spec.limits, design.target
+        mechanism = design.mechanism
+        self._size = longest_link(mechanism)
+        self._longest = min(longest, self._limits.max_length or _GROWTH * self._size)
+        self._cosine = math.cos(max(math.radians(self._limits.transmission_angle), _LEAST_ANGLE))
+        self._loops = [
+            [side for side in _round(loop.points) if mechanism.body_with(*side)]
+            for loop in mechanism.loops
+        ]
+        self._spans = spans(mechanism)
+        tip = mechanism.output.points[-1]
+        arms = (span for span in self._spans if tip in span and mechanism.traces_path)
+        self._sides = list(dict.fromkeys(itertools.chain(moving_sides(mechanism), arms)))
+        scale = fixed_scale(design.spec)
+        room = design.spec.build.resolved().shortest_link
+        self._shortest = room / scale if scale else self._size / _GREATEST_SPREAD
+        self._returns = mechanism.inputs[0].travel > 1 + 1e-9
+        self._allowance = np.minimum(self._precautions(mechanism, at), 0)
+        self._rotation = ROTATION_TOLERANCE
+        if isinstance(self._target, PathTarget) and self._target.rotations is not None:
+            worst = np.abs(rotation_misses(self._target, mechanism, at)).max(initial=0)
+            self._rotation = max(ROTATION_TOLERANCE, float(worst))
+
+    def __call__(self, mechanism: Mechanism, at: Positions) -> Floats:
+        """`at` holds equal steps of the working range."""
+        home = {point: complex(places[0]) for point, places in at.items()}
+        found = [
+            (self._cosine - _peaks(_cosines(mechanism, at))) / math.sqrt(1 - self._cosine**2),
+            1 - lengths(home, self._spans) / self._longest,
+            self._precautions(mechanism, at) - self._allowance,
+            np.array(self._swings_and_pivots(mechanism, at, home)),
+        ]
+        if math.isfinite(self._limits.ratio):
+            for sides in self._loops:
+                logs = np.log(lengths(home, sides))
+                pairs = itertools.combinations(logs.tolist(), 2)
+                found.append(math.log(self._limits.ratio) - np.abs([a - b for a, b in pairs]))
+        if isinstance(self._target, PathTarget):
+            turned = rotation_misses(self._target, mechanism, at)
+            found += [self._rotation - turned, self._rotation + turned]
+        return np.concatenate(found)
+
+    def _swings_and_pivots(
+        self, mechanism: Mechanism, at: Positions, home: dict[str, complex]
+    ) -> list[float]:
+        limits, found = self._limits, []
+        for least, swing in zip(
+            (limits.input_swing, limits.output_swing), _swings(mechanism, at), strict=False
+        ):
+            found += [swing / math.radians(least) - 1] if least else []
+        pivots = mechanism.inputs[0].points[0], mechanism.loops[-1].points[-1]
+        for place, point in zip((limits.input_pivot, limits.output_pivot), pivots, strict=True):
+            if place is not None:
+                box = (place.x, place.y) if isinstance(place, Box) else zip(place, strict=True)
+                for value, ends in zip((home[point].real, home[point].imag), box, strict=True):
+                    found += [(value - min(ends)) / self._size, (max(ends) - value) / self._size]
+        return found
+
+    def _precautions(self, mechanism: Mechanism, at: Positions) -> Floats:
+        home = {point: complex(places[0]) for point, places in at.items()}
+        found = np.log(lengths(home, self._sides) / self._shortest).tolist()
+        limits = self._limits
+        for least, swing in zip(
+            (limits.input_swing, limits.output_swing), _swings(mechanism, at), strict=False
+        ):
+            found += [swing / _LEAST_SWING - 1] if least is None else []
+        found += [abs(put.sweep) / _LEAST_SWING - 1 for put in mechanism.inputs[1:]]
+        for slide in mechanism.slides:
+            # A block must keep clear of the pins of its guide.
+            for point in mechanism.bodies[slide.guide]:
+                gap = np.abs(at[slide.point] - at[point]).min()
+                found.append(np.log(gap / self._shortest))
+        for pair, loop in itertools.product(mechanism.gears, mechanism.loops):
+            first, pin, *_, other_pin, last = (*loop.points[:2], *loop.points[-2:])
+            if {first, last} == set(pair.pivots):
+                # Geared cranks must not sweep over each other, or their shafts have no way up.
+                reach = abs(home[pin] - home[first]) + abs(home[other_pin] - home[last])
+                found.append(abs(home[last] - home[first]) / reach - _GEAR_ROOM)
+        if self._returns:
+            turn = mechanism.drives(len(next(iter(at.values()))) - 1)
+            turn[:, 0] *= math.tau / abs(mechanism.inputs[0].sweep)
+            cosines = _cosines(mechanism, mechanism.solve(turn))
+            found += (self._cosine - np.abs(cosines).max(axis=1)).tolist()
+        return np.array(found)
+
+
+def spans(mechanism: Mechanism, *, moving: bool = False) -> list[Pair]:
+    """Every pair of points of one body."""
+    bodies = (own for body, own in mechanism.bodies.items() if not moving or body != GROUND)
+    return [pair for own in bodies for pair in itertools.combinations(own, 2)]
+
+
+def moving_sides(mechanism: Mechanism) -> list[Pair]:
+    """The sides of the loops that are links, each of which needs room for its two pins."""
+    sides = (side for loop in mechanism.loops for side in _round(loop.points))
+    return [side for side in sides if mechanism.body_with(*side) not in (None, GROUND)]
+
+
+def lengths(home: dict[str, complex], pairs: list[Pair]) -> Floats:
+    return np.array([abs(home[first] - home[second]) for first, second in pairs])
+
+
+def _round(points: tuple[str, ...]) -> list[Pair]:
+    return list(itertools.pairwise((*points, points[0])))
+
+
+def _swings(mechanism: Mechanism, at: Positions) -> list[float]:
+    """The input's and, if it is a link, the output's."""
+    swings = [abs(mechanism.inputs[0].sweep)]
+    if len(mechanism.output.points) == 2:
+        swings.append(float(np.ptp(mechanism.reading(at))) / abs(mechanism.output.scale))
+    return swings
+
+
+def _cosines(mechanism: Mechanism, at: Positions) -> Floats:
+    """Of each transmission angle at each pose. Unlike the acute angle, they have no kink at 90°."""
+    turns = [(at[a] - at[b]) * (at[c] - at[b]).conj() for a, b, c in mechanism.transmission]
+    for *_, start, end in (loop.points for loop in mechanism.loops):
+        if end in mechanism.sliders:
+            turns.append(1j * (at[end] - at[start]) / mechanism.sliders[end])
+    stacked = np.reshape(turns, (len(turns), len(next(iter(at.values())))))
+    return stacked.real / np.abs(stacked)
+
+
+def _peaks(values: Floats) -> Floats:
+    """The highest of each row, and of its negative, in each stretch."""
+    starts = np.arange(STRETCHES) * (values.shape[1] - 1) // STRETCHES
+    return np.maximum.reduceat(np.vstack([values, -values]), starts, axis=1).ravel()
