@@ -113,9 +113,11 @@ def _zoom(curve: Curve, low: Floats, high: Floats, values: Floats, place: Place,
         peaks.append(np.abs(near - middle).max(axis=1))
         steepest = np.abs(np.diff(near)).argmax(axis=1).clip(1, 46)
         low, high = at[rows, steepest - 1], at[rows, steepest + 2]
-    stays = spreads[-1] > np.maximum(0.4 * spreads[2], _LEAST_JUMP * usual)
+    # Rounding roughens a curve such as (1 - cos x)/x², but only from very near.
+    real = np.min(spreads, axis=0) > 0.1 * _LEAST_JUMP * usual
+    stays = real & (spreads[-1] > np.maximum(0.4 * spreads[2], _LEAST_JUMP * usual))
     late, early = peaks[-1] - peaks[3], peaks[3] - peaks[0]
-    grows = (late > 0.4 * np.abs(early)) & (late > 0.05 * usual)
+    grows = real & (late > 0.4 * np.abs(early)) & (late > 0.05 * usual)
     for row in np.flatnonzero(grows | (stays & (peaks[-1] > 1e6 * usual))):
         raise _pole(place(low[row]), key)
     for row in np.flatnonzero(stays):

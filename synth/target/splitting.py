@@ -108,12 +108,15 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _score(line: str, delimiter: str) -> float:
-    """1 for a line that falls into numbers, a little less if digits are left in other cells."""
+    """1 for a line that falls into numbers, a little less if a cell seems to hold two."""
     row = _row(0, line, delimiter)
-    others = [cell for cell in row.cells[:50] if not read_number(cell)]
-    if row.comment or len(row.cells[:50]) - len(others) < 2:
+    cells = row.cells[:50]
+    others = [cell for cell in cells if not read_number(cell)]
+    if row.comment or len(cells) - len(others) < 2:
         return 0
-    return 0.9 if any(re.fullmatch(r"[-\d\s.,;|°]{3,}", cell) for cell in others) else 1
+    # Split at its commas, "0,5 100,5" would give the number 5 100.
+    doubtful = cells if delimiter == "," else others
+    return 0.9 if any(re.search(r"[\d°][\s;|]+[-−+]?\d", cell) for cell in doubtful) else 1
 
 
 def _bounded(rows: Iterable[Row]) -> list[Row]:

@@ -139,10 +139,11 @@ def _extent(
             return False
         if not words(index):
             return True
-        leading = numeric[0] < len(cells) and (
-            numbers[numeric[0]] or _NUMBER_LIKE.match(cells[numeric[0]])
-        )
-        return bool(leading) and len(cells) == usual_width
+        if len(cells) != usual_width or numeric[0] >= len(cells):
+            return False
+        leading = cells[numeric[0]]
+        headed = index > 0 and len(words(index - 1)) == len(numeric)
+        return bool(_NUMBER_LIKE.match(leading)) or (headed and len(leading) == 1)
 
     usual_width = len(rows[full[len(full) // 2]].cells)
     sure = [index for index in full if not words(index)] or full
