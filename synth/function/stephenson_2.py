@@ -18,7 +18,7 @@ from synth.mechanism import GROUND, Mechanism
 from synth.spec.model import Spec
 from synth.spec.section import Degrees, Length
 
-# The chain has no dyad of its own. Every angle at which a rod drives a link counts instead.
+# The chain has no dyad of its own. The angles at which the rods meet the coupler count instead.
 _BINARY_INPUT = Topology(
     "Stephenson II",
     {
@@ -30,7 +30,7 @@ _BINARY_INPUT = Topology(
         "rocker": ("O1", "B", "D"),
     },
     loops=(("O0", "A", "C", "B", "O1"), ("C", "B", "D", "E"), ("O0", "A", "E", "D", "O1")),
-    transmission=(("A", "C", "B"), ("A", "E", "D"), ("C", "B", "O1"), ("E", "D", "O1")),
+    transmission=(("A", "C", "B"), ("A", "E", "D")),
     crank=("O0", "A"),
     rocker=("O1", "B"),
 )

@@ -1,0 +1,101 @@
+"""The final check of every candidate: simulated from its dimensions, on one branch, finely."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.design import Design
+from synth.errors import InputError, NoMechanismError
+from synth.families import FAMILIES
+from synth.limits import Margin, margins
+from synth.response import respond
+from synth.spec.model import Spec
+
+# Errors below this share of the range are rounding. Such designs tie, and the simpler one wins.
+_EXACT = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """`error` is in the spec's measure and the output's units; infinite if the motion is faulty.
+
+    `span` is the range of the wanted output.
+    """
+
+    design: Design
+    error: float = math.inf
+    margins: tuple[Margin, ...] = ()
+    span: float = 0.0
+
+    @property
+    def rounding(self) -> float:
+        return _EXACT * self.span
+
+    @property
+    def broken(self) -> list[Margin]:
+        return [margin for margin in self.margins if not margin.holds]
+
+    @property
+    def passes(self) -> bool:
+        return self.error < math.inf and not self.broken
+
+    def noted(self, *notes: str) -> "Checked":
+        return replace(self, design=replace(self.design, notes=(*self.design.notes, *notes)))
+
+
+def objective(spec: Spec) -> str:
+    """The as-built error is minimized afterwards, among designs with the least largest error."""
+    asked = spec.search.minimize
+    return "max" if asked == "as-built" else asked
+
+
+def check(design: Design) -> Checked:
+    try:
+        response = respond(design)
+    except InputError:
+        return Checked(design)
+    at, mechanism = response.at, design.mechanism
+    for first, joint, second in mechanism.transmission:
+        side = ((at[first] - at[joint]) * (at[second] - at[joint]).conj()).imag
+        if side.min() * side.max() <= 0:
+            return Checked(design)
+    found = tuple(margins(design.spec.limits, mechanism, at))
+    span = float(np.ptp(response.wanted))
+    return Checked(design, response.measure(objective(design.spec)), found, span)
+
+
+def ranked(candidates: Iterable[Checked]) -> list[Checked]:
+    """Those that pass, the least error first."""
+
+    def order(one: Checked) -> tuple[float, int]:
+        families = list(FAMILIES[one.design.spec.task])
+        return max(one.error, one.rounding), families.index(one.design.type)
+
+    return sorted((one for one in candidates if one.passes), key=order)
+
+
+def offered(candidates: Iterable[Checked], advice: str) -> list[Design]:
+    """The ranked designs of a closed-form method, without repeats.
+
+    If there is none, the fault names the limits that the nearest breaks, and gives `advice`.
+    """
+    sound = [one for one in candidates if one.error < math.inf]
+    if not sound:
+        raise NoMechanismError(
+            f"The method gives no linkage that runs through the whole range on one branch. {advice}"
+        )
+    kept: list[Checked] = []
+    for one in ranked(sound):
+        if not kept or one.error > kept[-1].error * 1.001:
+            kept.append(one)
+    if kept:
+        return [one.design for one in kept]
+    nearest = max(sound, key=lambda one: sum(margin.spare for margin in one.broken))
+    faults = " ".join(map(str, nearest.broken))
+    keys = " and ".join(f"limits.{margin.key}" for margin in nearest.broken)
+    raise NoMechanismError(
+        f"The method's nearest linkage breaks the limits. {faults} Relaxing {keys} would give an "
+        f"error of {nearest.error:.3g} ({objective(nearest.design.spec)}). {advice}"
+    )

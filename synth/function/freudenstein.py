@@ -1,0 +1,71 @@
+"""Freudenstein's four-bar, which meets the function exactly at three, four or five points."""
+
+import cmath
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from synth.arrays import Floats
+from synth.design import Design
+from synth.function import angle_search
+from synth.function.brief import Brief
+from synth.function.checking import Checked, check, offered
+from synth.function.dials import between
+from synth.function.linkage import INPUT, OUTPUT
+from synth.function.precision import Loops, precision_shares, solve_loops
+from synth.progress import Monitor
+from synth.spec.model import Spec
+
+_DRIVES = np.linspace(0, 1, 41)
+_TURN = np.exp(1j * np.linspace(0, 2 * np.pi, 72))
+
+
+def loops_at(brief: Brief, dials: Mapping[int, Any], points: int) -> Loops:
+    shares = precision_shares(points, brief.spec.search.spacing)
+    with np.errstate(all="ignore"):
+        crank, rocker = between(dials[INPUT], shares), between(dials[OUTPUT], brief.levels(shares))
+        return solve_loops(crank, rocker)
+
+
+def _costs(brief: Brief, points: int, choices: Floats) -> Floats:
+    dials = angle_search.dial_choices(brief.given, brief.least_swings, choices)
+    loops = loops_at(brief, dials, points)
+    _, level, _, weight = brief.samples(_DRIVES[None])
+    output, sines = loops.follow(np.exp(1j * between(dials[INPUT], _DRIVES))[:, None])
+    wanted = between(dials[OUTPUT], level + 0.5)[:, None]
+    miss = np.angle(output * np.exp(-1j * wanted))
+    errors = miss * weight / np.ptp(wanted, axis=-1, keepdims=True)
+    cost = angle_search.cost(brief, errors, sines, loops.ratio, np.ptp(wanted + miss, axis=-1))
+    if brief.spec.limits.full_rotation:
+        cost += angle_search.turning_shortfall(brief, loops.follow(_TURN)[1])
+    return cost.min(axis=1)
+
+
+def _solve(brief: Brief, points: int, choice: Floats) -> list[Checked]:
+    dials = angle_search.dial_choices(brief.given, brief.least_swings, choice)
+    found = []
+    parts = (part.ravel().tolist() for part in vars(loops_at(brief, dials, points)).values())
+    for crank, coupler, rocker, branch in zip(*parts, strict=True):
+        if 0 < coupler < np.inf:
+            phases = {INPUT: cmath.phase(crank), OUTPUT: cmath.phase(rocker)}
+            own, notes = angle_search.turned_dials(brief, dials, phases)
+            table = {"crank": abs(crank), "coupler": coupler, "rocker": abs(rocker)}
+            design = brief.drawn("four-bar", table | {"branch": int(branch)}, own)
+            title = f"Freudenstein's four-bar through {points} precision points."
+            found.append(check(brief.frame.fit(design)).noted(title, *notes))
+    return found
+
+
+def freudenstein(spec: Spec, seed: int, monitor: Monitor) -> list[Design]:
+    """Left out, the number of points is the most that keeps the target's angles."""
+    brief = Brief(spec)
+    points = spec.search.precision_points or (
+        3 if INPUT in brief.given else 4 if OUTPUT in brief.given else 5
+    )
+    run = partial(_costs, brief, points), partial(_solve, brief, points)
+    found = angle_search.search_angles([run], 2 * len(brief.least_swings), brief, seed, monitor)
+    if monitor.cancelled and not any(one.passes for one in found):
+        return []
+    return offered(found, 'Try other angles, leave them out, or use search.method = "best".')

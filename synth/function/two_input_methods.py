@@ -1,0 +1,10 @@
+"""The values of `search.method` for a function of two inputs."""
+
+from collections.abc import Mapping
+
+from synth.families import Method
+from synth.function.chebyshev import chebyshev
+from synth.function.methods import published
+from synth.function.search import search
+
+METHODS: Mapping[str, Method] = {"best": search, "chebyshev": published(chebyshev, "five-bar")}
