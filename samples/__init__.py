@@ -1,5 +1,6 @@
 """The bundled specs: one TOML file each, named as the sample is."""
 
+import itertools
 from importlib import resources
 
 FLAGSHIP = "nine-drag-links"
@@ -15,3 +16,9 @@ def names() -> list[str]:
 def text(name: str) -> str:
     """The spec of one of `names()`."""
     return resources.files(__name__).joinpath(f"{name}.toml").read_text(encoding="utf-8")
+
+
+def description(name: str) -> str:
+    """The comment that the sample starts with."""
+    lines = itertools.takewhile(lambda line: line.startswith("#"), text(name).splitlines())
+    return " ".join(line.removeprefix("#").strip() for line in lines)

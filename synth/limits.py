@@ -36,7 +36,7 @@ class Margin:
 
 def transmission_angles(mechanism: Mechanism, at: Positions) -> dict[str, Floats]:
     """The acute transmission angle in degrees at each pose, by the point where it is measured."""
-    sines = {}
+    sines = dict(mechanism.other_transmission(at)) if mechanism.other_transmission else {}
     for first, joint, second in mechanism.transmission:
         between = (at[first] - at[joint]) / (at[second] - at[joint])
         sines[joint] = np.abs(between.imag) / np.abs(between)

@@ -128,6 +128,8 @@ class Mechanism:
     inputs), in any order and possibly a little outside the travel, and returns every point, fixed
     ones too, on one branch; where the mechanism does not assemble it returns NaN.
     `transmission` lists the pin-jointed dyads, each with its angle at the middle point.
+    Where links do not come apart into dyads, `other_transmission` gives the sine of an equivalent
+    angle, by the name of a point, that falls to 0 at a fold.
     """
 
     bodies: Mapping[str, tuple[str, ...]]
@@ -138,6 +140,7 @@ class Mechanism:
     solver: Callable[[Floats], Positions]
     slides: tuple[Slide, ...] = ()
     gears: tuple[GearPair, ...] = ()
+    other_transmission: Callable[[Positions], Mapping[str, Floats]] | None = None
 
     def __post_init__(self) -> None:
         blocks = {slide.block for slide in self.slides}

@@ -8,9 +8,7 @@ from synth.mechanism import GROUND
 from synth.spec.build import MM_PER_UNIT
 from synth.spec.model import Spec
 
-# A machine whose size is free gets a longest link of at least this many link widths.
-_SLENDERNESS = 8
-_ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+_ROUND_NUMBERS = [n / 10 for n in (*range(10, 30, 2), 15, 25, *range(30, 101, 5))]
 
 
 def fixed_scale(spec: Spec) -> float | None:
@@ -18,6 +16,14 @@ def fixed_scale(spec: Spec) -> float | None:
     if spec.build.scale:
         return spec.build.scale * MM_PER_UNIT[spec.build.units]
     return MM_PER_UNIT[spec.target.units] if spec.target.units else None
+
+
+def least_size(spec: Spec) -> float:
+    """The least length, in mm, of the longest link of a machine whose size is free.
+
+    Designs that are judged as built get room for a link ratio of 10, so that all are one size.
+    """
+    return (16 if spec.search.minimize == "as-built" else 8) * spec.build.resolved().link_width
 
 
 def natural_scale(design: Design) -> float:
@@ -39,10 +45,10 @@ def roomy_scale(design: Design) -> float:
         if design.mechanism.body_with(first, second) not in (None, GROUND)
     ]
     longest = max(span for body, own in spans.items() if body != GROUND for span in own)
-    return max(build.shortest_link / min(sides), _SLENDERNESS * build.link_width / longest)
+    return max(build.shortest_link / min(sides), least_size(design.spec) / longest)
 
 
 def round_up(value: float) -> float:
     """The next number that is easy to state as a scale."""
     decade = 10.0 ** math.floor(math.log10(value))
-    return next(n * decade for n in _ROUND_NUMBERS if n * decade >= value * (1 - 1e-9))
+    return min(n * decade for n in _ROUND_NUMBERS if n * decade >= value * (1 - 1e-9))

@@ -13,7 +13,14 @@ import shapely
 from export.assembly import Component, Label, Role, Slab
 from export.layout.capsules import Capsule
 from export.layout.contours import d_shape
-from export.layout.hardware import NUT_ACROSS_CORNERS, NUT_HEIGHT, POST_WASHER, Hardware, Rod
+from export.layout.hardware import (
+    NUT_ACROSS_CORNERS,
+    NUT_HEIGHT,
+    POST_WASHER,
+    SHOE_PLAY,
+    Hardware,
+    Rod,
+)
 from export.layout.plan import Engraving
 from export.outline import Circle, Contour, Profile, as_xy
 
@@ -69,6 +76,15 @@ class Catalogue:
         name = f"Spacer for {self.hardware.length(rod.diameter)}"
         return self.ring(name, rod.diameter + self.hardware.build.running_fit, rod.radius)
 
+    def post_spacer(self) -> Component:
+        hole = self.hardware.post + self.hardware.build.running_fit
+        return self.ring("Spacer for the posts", hole, self.hardware.post_radius)
+
+    def post_shim(self) -> Component:
+        what = f"Shim for {self.hardware.thread}, {self.hardware.length(SHOE_PLAY)} thick"
+        profile = _annulus(self.hardware.post + 0.2, POST_WASHER[0])
+        return self._bought("post shim", what, "spacer", profile, SHOE_PLAY)
+
     def washer(self, rod: Rod) -> Component:
         length = self.hardware.length
         bore, thick = length(rod.diameter), length(self.hardware.gap)
@@ -114,7 +130,7 @@ class Catalogue:
         length = self.hardware.length
         return self._bought(
             f"tube {length(over)} x {length(long)}",
-            f"Spacer tube for {length(over)}, {length(long)} long, at most {length(across)} across",
+            f"Tube for {length(over)}, cut to {length(long)}, at most {length(across)} across",
             "spacer",
             _annulus(over + 0.3, across),
             long,

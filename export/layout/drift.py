@@ -145,7 +145,7 @@ def _slide(
         shift = (drift[slide.block] + drift[slide.guide])[:, :2].sum(axis=1)
         return np.abs(reach) * turn**2 / 2 + shift * turn
 
-    across = {
+    across: dict[str, tuple[Floats | float, ...]] = {
         slide.block: (-along.imag, along.real, 0.0),
         slide.guide: (along.imag, -along.real, -(reach * along.conj()).real),
     }

@@ -1,6 +1,5 @@
 """The frame: decks of two plates each, clamped on posts that stand clear of all that moves."""
 
-import itertools
 import math
 from collections.abc import Iterable, Sequence
 
@@ -13,26 +12,21 @@ from export.layout.capsules import Capsule, Shape, disc, strip
 from export.layout.controls import Control
 from export.layout.hardware import (
     FOOT_HEIGHT,
-    NUT_ACROSS_CORNERS,
     NUT_HEIGHT,
     POST_END,
     POST_TUBE,
     POST_WASHER,
 )
 from export.layout.plan import Engraving
+from export.layout.posts import DIRECTIONS, place_posts
 from export.layout.stack import Placed, Stack
 from export.outline import Boundary, Circle, Profile, as_xy
-from synth.arrays import Floats, Points
 from synth.mechanism import GROUND
 
 POSTS = "each post"
 
-_DIRECTIONS = np.exp(1j * np.radians(np.arange(0, 360, 5)))
-# Uneven, so that a plate goes onto its posts in one way only, and only face up.
-_POST_ANGLES = np.exp(1j * np.radians([0, 98, 176, 265]))
-_FINGER_ROOM = 4.0
-_ARM_RADIUS = 9.0
-_MOUNTING_OFFSET = 18.0
+_ARM_RADIUS = 10.0
+_MOUNTING_OFFSET = 20.0
 
 
 class Frame:
@@ -41,7 +35,7 @@ class Frame:
     def __init__(self, stack: Stack, controls: Sequence[Control]) -> None:
         self.stack, self.controls = stack, controls
         self.site, self.hardware, self.catalogue = stack.site, stack.hardware, stack.catalogue
-        self.posts = self._place_posts()
+        self.posts = place_posts(stack, controls)
         corners = _hull([place for place, _ in self.posts])
         middle = sum(corners) / len(corners)
         self.feet = [c + _MOUNTING_OFFSET * (c - middle) / abs(c - middle) for c in corners]
@@ -49,7 +43,11 @@ class Frame:
     def add_deck(self, deck: int) -> None:
         axles = self.stack.held_by(deck)
         posts = [place for place, highest in self.posts if highest >= deck]
-        dials = [control for control in self.controls if self._deck_under(control) == deck]
+        dials = [
+            control
+            for control in self.controls
+            if self.stack.deck_under(control.fitting.pieces[0]) == deck
+        ]
         holes: list[Boundary] = [
             contours.slot(axle.slot) if axle.slot else self.stack.hole(axle, GROUND)
             for axle in axles
@@ -89,7 +87,7 @@ class Frame:
         everywhere = Shape((disc(0, 1e6),), (GROUND,))
         contacts = frozenset(axle.name for axle in axles)
         low = self.stack.decks[deck]
-        high = low + self.site.build.thickness + self.hardware.deck_gap
+        high = self.stack.deck_top(deck) - self.site.build.thickness
         for side, component, z in ("lower", lower, low), ("upper", upper, high):
             part = Part(f"deck_{deck}_{side}", component, GROUND, 1, 0, z)
             self.stack.placed.append(Placed(part, everywhere, contacts, z, axles=tuple(axles)))
@@ -98,8 +96,8 @@ class Frame:
         hardware, catalogue, decks = self.hardware, self.catalogue, self.stack.decks
         thickness, washer = self.site.build.thickness, POST_WASHER[1]
         for number, (place, highest) in enumerate(self.posts, 1):
-            shape = Shape((disc(place, NUT_ACROSS_CORNERS / 2),), (GROUND,))
-            bottom, top = decks[0], decks[highest] + hardware.deck_height
+            shape = Shape((disc(place, hardware.post_radius),), (GROUND,))
+            bottom, top = decks[0], self.stack.deck_top(highest)
             rod = catalogue.threaded_rod(math.floor(top - bottom + 2 * POST_END))
             items = [
                 ("rod", rod, bottom - POST_END, bottom),
@@ -109,10 +107,12 @@ class Frame:
                 ("nut", catalogue.nut(), top + washer, top - thickness),
             ]
             for deck, low in enumerate(decks[: highest + 1]):
-                between = catalogue.tube(hardware.post, POST_TUBE, hardware.deck_gap)
-                items.append(("tube", between, low + thickness, low + thickness))
+                upper = self.stack.deck_top(deck) - thickness
+                items.append(("spacer", catalogue.post_spacer(), low + thickness, upper))
+                if self.stack.shims[deck]:
+                    items.append(("shim", catalogue.post_shim(), low + 2 * thickness, upper))
                 if deck:
-                    start = decks[deck - 1] + hardware.deck_height
+                    start = self.stack.deck_top(deck - 1)
                     items.append(
                         ("tube", catalogue.tube(hardware.post, POST_TUBE, low - start), start, low)
                     )
@@ -127,62 +127,6 @@ class Frame:
             shape = Shape((disc(place, POST_TUBE / 2),), (GROUND,))
             self.stack.placed.append(Placed(part, shape, frozenset(), math.inf, "feet"))
 
-    def _deck_under(self, control: Control) -> int:
-        pointer = control.fitting.pieces[0]
-        return next(index for index, bay in enumerate(self.stack.bays) if pointer in bay.layer_of)
-
-    def _place_posts(self) -> list[tuple[complex, int]]:
-        """Four that rise through every deck, and short ones where the base reaches beyond those."""
-        top = len(self.stack.decks) - 1
-        tall: list[complex] = []
-        if top:
-            held = [a.centre for deck in range(1, top + 1) for a in self.stack.held_by(deck)]
-            middle, reach = sum(held) / len(held), self._reach(top)
-            rays = _DIRECTIONS[:, None] * _POST_ANGLES
-            distances = _exit(reach, middle, rays)
-            best = np.argmin((distances**2).sum(axis=1))
-            tall = list(middle + rays[best] * distances[best])
-        reach = self._reach(0)
-        # The corners of the smallest rectangle around what lies on the base.
-        quarter = len(_DIRECTIONS) // 4
-        right, far, left, near = reach.reshape(4, quarter)
-        best = np.argmin((right + left) * (far + near))
-        corners = np.array(
-            list(itertools.product((right[best], -left[best]), (far[best], -near[best])))
-        )
-        spots = (corners @ [1, 1j]) * _DIRECTIONS[best]
-        middle = spots.mean()
-        rays = (spots - middle) / np.abs(spots - middle)
-        short = middle + rays * _exit(reach, middle, rays)
-        if tall:
-            inside = shapely.MultiPoint(as_xy(np.array(tall))).convex_hull
-            short = short[shapely.distance(inside, shapely.points(as_xy(short))) > 50]
-        return [*((complex(p), top) for p in tall), *((complex(p), 0) for p in short)]
-
-    def _reach(self, deck: int) -> Floats:
-        """In each direction, how far out a post must stand that ends above this deck."""
-        stack = self.stack
-        top = stack.decks[deck] + self.hardware.deck_height + POST_END + self.hardware.gap
-        shapes = {a.footprint for d in range(deck + 1) for a in stack.held_by(d) if a.footprint}
-        for index, bay in enumerate(stack.bays):
-            for piece, layer in bay.layer_of.items():
-                if stack.layer_height(index, layer) < top:
-                    shapes.add(piece.shape)
-                if stack.layer_height(index, layer - 1) < top:
-                    shapes.update(axle.column for axle in piece.axles)
-            if stack.layer_height(index, 0) < top:
-                shapes.update(axle.column for axle in bay.anchors)
-        dials = (c for c in self.controls if c.backing and self._deck_under(c) <= deck)
-        shapes.update(Shape(control.backing, (GROUND,)) for control in dials)
-        reach = np.max([self.site.reach(shape, _DIRECTIONS) for shape in shapes], axis=0)
-        return reach + NUT_ACROSS_CORNERS / 2 + self.site.build.clearance + _FINGER_ROOM
-
-
-def _exit(reach: Floats, start: complex, rays: Points) -> Floats:
-    """How far each ray runs before it leaves the convex region with that reach."""
-    rates = (rays[..., None] * _DIRECTIONS.conj()).real
-    return ((reach - (start * _DIRECTIONS.conj()).real) / np.maximum(rates, 1e-9)).min(axis=-1)
-
 
 def _hull(points: Iterable[complex]) -> list[complex]:
     hull = shapely.MultiPoint(as_xy(np.array(list(points)))).convex_hull.simplify(0.05)
@@ -195,7 +139,7 @@ def _solid(pads: list[Capsule], posts: list[complex]) -> list[Capsule]:
         end + max(0, pad.radius - _ARM_RADIUS) * way
         for pad in pads
         for end in pad[:2]
-        for way in _DIRECTIONS[::6]
+        for way in DIRECTIONS[::6]
     ]
     corners = _hull([*posts, *bulges])
     return list(strip([*corners, corners[0]], _ARM_RADIUS))

@@ -117,7 +117,7 @@ def trains(site: Site, pair: GearPair) -> Iterator[Train]:
             counter = _between(site, f"counter_{name}", module, start, end, teeth, side, miss)
         except Conflict:
             continue
-        back = (counter, end)
+        back: tuple[Wheel, ...] = (counter, end)
         if pair.ratio < 0:
             small = max(FEWEST_TEETH + 6, end.teeth)
             back = (counter, _between(site, f"idler_{name}", module, counter, end, small), end)

@@ -25,7 +25,7 @@ _PIN_LENGTHS = {
 }
 # How far a pin stands out of its retainer, at the least.
 LEAD = 0.5
-# The slider's shoe is one sheet thick and runs between a deck's two plates with this play.
+# The slider's shoe is one sheet thick and runs between a deck's plates, shimmed apart by this.
 SHOE_PLAY = 0.3
 GRIP_LENGTH = 25.0
 POST_TUBE = 12.0
@@ -88,15 +88,6 @@ class Hardware:
         return self.build.thickness + self.gap
 
     @property
-    def deck_gap(self) -> float:
-        return self.build.thickness + SHOE_PLAY
-
-    @property
-    def deck_height(self) -> float:
-        """Over a deck's two plates, and so the length of a shaft's bearing."""
-        return 2 * self.build.thickness + self.deck_gap
-
-    @property
     def half_width(self) -> float:
         return self.build.link_width / 2
 
@@ -123,6 +114,12 @@ class Hardware:
     @property
     def post(self) -> float:
         return 6.0 if self.metric else 6.35
+
+    @property
+    def post_radius(self) -> float:
+        """Holds a post's nuts, tubes and spacers."""
+        spacer = (self.post + self.build.running_fit) / 2 + self.build.least_web
+        return max(NUT_ACROSS_CORNERS / 2, spacer)
 
     @property
     def thread(self) -> str:

@@ -15,7 +15,7 @@ from synth.mechanism import GROUND, Slide
 
 # How far a curved link's middle stands off the straight line, in link widths.
 _BOWS = (1.0, -1.0, 2.0, -2.0)
-_BOW_SEGMENTS = 6
+_BOW_SEGMENTS = 8
 
 
 class Links:

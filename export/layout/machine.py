@@ -131,11 +131,10 @@ def _joints(mechanism: Mechanism, gearing: Sequence[Train]) -> Iterator[tuple[st
 
 
 def _layers(stack: Stack) -> Iterator[tuple[float, float]]:
-    thickness, gap = stack.site.build.thickness, stack.hardware.deck_gap
+    thickness = stack.site.build.thickness
     for index, (low, bay) in enumerate(zip(stack.decks, stack.bays, strict=True)):
-        yield low, low + thickness
-        yield low + thickness, low + thickness + gap
-        yield low + thickness + gap, low + stack.hardware.deck_height
+        high = stack.deck_top(index)
+        yield from itertools.pairwise((low, low + thickness, high - thickness, high))
         for layer in range(bay.layers):
             z = stack.layer_height(index, layer)
             yield z, z + thickness

@@ -88,8 +88,8 @@ def _far_apart(sweep: Sweep, pairs: Sequence[Pair]) -> list[tuple[float, Pair]]:
         pose = sweep.poses[shape.bodies[0]]
         ends = shape.ends * pose.turn + pose.shift
         centre = complex(ends.real.max() + ends.real.min(), ends.imag.max() + ends.imag.min()) / 2
-        radius = np.abs(ends - centre) + shape.radii + sweep.shape_movement(shape)
-        circles[shape] = centre, float(radius.max())
+        radii = np.abs(ends - centre) + shape.radii + sweep.shape_movement(shape)
+        circles[shape] = centre, float(radii.max())
     found = []
     for pair in pairs:
         (centre, radius), (other_centre, other_radius) = (circles[shape] for shape in pair.shapes)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from export.layout.capsules import Capsule, Shape, disc, gap_at_home
+from export.layout.capsules import Capsule, Shape, disc, gap_at_home, gaps
 from export.layout.cells import split_into_cells
 from export.layout.hardware import Hardware
 from export.layout.plan import Axle
@@ -108,6 +108,15 @@ class Site:
         ends = (shape.ends * pose.turn[boxes] + pose.shift[boxes])[..., None]
         along = ends.real * directions.real + ends.imag * directions.imag
         return (along.max(axis=(0, 2)) + shape.radii).max(axis=0)
+
+    def room(self, shape: Shape, places: Points) -> Floats:
+        """How near a shape comes to each fixed place at the sampled poses."""
+        pose, boxes = self.sweep.poses[shape.bodies[0]], self._needed(shape)
+        some = np.flatnonzero(boxes)[:: max(1, int(boxes.sum()) // 600)]
+        seen = (places[:, None] - pose.shift[some]) / pose.turn[some]
+        origin = Shape((disc(0, 0),), (GROUND,))
+        apart = gaps(shape, origin, np.ones(1, complex), seen.ravel())
+        return apart.reshape(seen.shape).min(axis=1)
 
     def _needed(self, shape: Shape) -> np.ndarray:
         """Which boxes to sample for a shape: most are narrow for the sake of some other stage."""

@@ -4,14 +4,14 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from export.assembly import Component, Part
 from export.layout import contours
 from export.layout.capsules import Capsule, Shape, disc
 from export.layout.catalogue import Catalogue, moved
-from export.layout.hardware import FOOT_HEIGHT, GRIP_LENGTH, LEAD, Rod
+from export.layout.hardware import FOOT_HEIGHT, GRIP_LENGTH, LEAD, SHOE_PLAY, Rod
 from export.layout.plan import DOWN, UP, Axle, Bay, Engraving, Piece
 from export.layout.site import Site
 from export.outline import Boundary, Circle, Profile
@@ -23,7 +23,7 @@ class Placed:
 
     `shape` contains it, and it may touch parts that share one of its `contacts`. It is fitted in
     the step for the height `level`, on the axle or posts named by `seat`; a part with no `seat`
-    is one that the step is about.
+    is one that the step is about. `hint` says more of where it goes.
     """
 
     part: Part
@@ -32,6 +32,7 @@ class Placed:
     level: float
     seat: str | None = None
     axles: tuple[Axle, ...] = ()
+    hint: str = ""
 
 
 class _Station(NamedTuple):
@@ -50,18 +51,29 @@ class Stack:
         self.catalogue = Catalogue(site.hardware)
         self.placed: list[Placed] = []
         self._uses: Counter[str] = Counter()
-        hardware = site.hardware
-        heights = (hardware.deck_height + hardware.gap + b.layers * hardware.pitch for b in bays)
+        self.shims = [
+            SHOE_PLAY * any(axle.slot for axle in self.held_by(deck)) for deck in range(len(bays))
+        ]
+        heights = (
+            3 * site.build.thickness + shim + site.hardware.gap + bay.layers * site.hardware.pitch
+            for shim, bay in zip(self.shims, bays, strict=True)
+        )
         *self.decks, self.top = itertools.accumulate(heights, initial=FOOT_HEIGHT)
 
+    def deck_top(self, deck: int) -> float:
+        """A deck is two plates with a spacer between them; a shaft bears in both."""
+        return self.decks[deck] + 3 * self.site.build.thickness + self.shims[deck]
+
     def layer_height(self, bay: int, layer: int) -> float:
-        hardware = self.hardware
-        return self.decks[bay] + hardware.deck_height + hardware.gap + layer * hardware.pitch
+        return self.deck_top(bay) + self.hardware.gap + layer * self.hardware.pitch
 
     def held_by(self, deck: int) -> list[Axle]:
         above = [axle for axle, sides in self.bays[deck].anchors.items() if DOWN in sides]
         below = self.bays[deck - 1].anchors if deck else {}
         return list(dict.fromkeys([*above, *(a for a, sides in below.items() if UP in sides)]))
+
+    def deck_under(self, piece: Piece) -> int:
+        return next(index for index, bay in enumerate(self.bays) if piece in bay.layer_of)
 
     def numbered(self, name: str) -> str:
         self._uses[name] += 1
@@ -77,8 +89,7 @@ class Stack:
         contacts: dict[Axle, frozenset[str]] = {}
         for index, bay in enumerate(self.bays):
             for axle in self.held_by(index):
-                low = self.decks[index]
-                deck = _Station(low, low + self.hardware.deck_height, True)
+                deck = _Station(self.decks[index], self.deck_top(index), True)
                 stations.setdefault(axle, []).append(deck)
             for piece, layer in bay.layer_of.items():
                 low = self.layer_height(index, layer)
@@ -141,6 +152,7 @@ class _Threading:
             self._fill(below.high, above.low)
         first, last = stations[0], stations[-1]
         lowest = self._end(first, DOWN)
+        retainer = len(self.stack.placed) - 1
         if self.axle in self.stack.bays[-1].grips:
             last = self._grip(last)
         highest = self._end(last, UP)
@@ -150,6 +162,9 @@ class _Threading:
         long = stock or min(math.ceil(least / unit - 1e-6) * unit, most)
         share = (long - least) / (most - least) if most > least else 0
         z = lowest[0] + share * (lowest[1] - lowest[0])
+        lower = self.stack.placed[retainer]
+        hint = f" ({self.hardware.length(round(lower.part.z - z, 1))} from the lower end)"
+        self.stack.placed[retainer] = replace(lower, hint=hint)
         rod = (
             self.catalogue.shaft(long)
             if self.axle.kind == "shaft"
@@ -159,8 +174,8 @@ class _Threading:
         self._put(name, rod, z, self._level(first), self.rod.diameter / 2)
 
     def _level(self, station: _Station) -> float:
-        """Hardware goes on with its piece or, in a deck, between the two plates."""
-        return station.low + (self.thickness if station.deck else 0)
+        """Hardware goes on with its piece or, in a deck, with the upper plate."""
+        return station.high - self.thickness if station.deck else station.low
 
     def _fill(self, low: float, high: float) -> None:
         """Washers and spacers in turn, from one station up to the next."""
@@ -184,7 +199,7 @@ class _Threading:
         furthest = outside + way * self.hardware.pitch
         if station.deck:
             # The retainer lies between the plates, so that nothing stands out beyond the deck.
-            face, furthest = outside - way * (self.thickness + self.hardware.deck_gap), outside
+            face, furthest = outside - way * (station.high - station.low - self.thickness), outside
             if self.axle.kind == "slider":
                 face = self._slider(face, way, level)
         height = self.rod.retainer_height

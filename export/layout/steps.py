@@ -30,8 +30,6 @@ def write_steps(placed: Sequence[Placed]) -> tuple[Step, ...]:
 def _tell(items: list[Placed]) -> str:
     main = [item for item in items if item.seat is None]
     hardware = [item for item in items if item.seat is not None]
-    if not main:
-        return " ".join(["Between this deck's plates:", *_hardware(hardware)])
     under = [item for item in hardware if item.part.z < main[0].part.z]
     over = [item for item in hardware if item.part.z >= main[0].part.z]
     return " ".join([*_hardware(under), *map(_fit, main), *_hardware(over)])
@@ -43,7 +41,7 @@ def _hardware(items: list[Placed]) -> list[str]:
         # Every post takes the same things at the same heights: say them once.
         own = list({(i.part.component, i.part.z): i for i in items if i.seat == seat}.values())
         rods = [item for item in own if _noun(item) in ("pin", "D-shaft", "threaded rod")]
-        rest = _listed(f"{_noun(i)} {i.part.component.mark}" for i in own if i not in rods)
+        rest = _listed(f"{_noun(i)} {i.part.component.mark}{i.hint}" for i in own if i not in rods)
         if rods:
             rod = f"{_noun(rods[0])} {rods[0].part.component.mark}"
             sentences.append(f"For {seat} take {rod}" + (f" and put on {rest}." if rest else "."))

@@ -40,7 +40,7 @@ class Build:
     @property
     def shortest_link(self) -> float:
         """The least distance between two holes of a link that leaves room for their hardware."""
-        return 1.5 * self.link_width + self.clearance
+        return 1.2 * self.link_width + self.clearance
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,56 @@
+"""Builds the wheel, installs it in a new environment outside the checkout, and uses it there."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+EXPORTS = ("design.json", "assembly.step", "assembly.json", "sketch.dxf", "bom.csv")
+PICTURES = ("motion.gif", "motion.mp4", "report.pdf")
+
+OPEN_THE_APP = """
+import asyncio
+from linktui.app.application import LinktuiApp
+
+async def main():
+    async with LinktuiApp("ali-table-1").run_test() as pilot:
+        await pilot.pause()
+
+asyncio.run(main())
+"""
+
+
+def listing(folder: Path) -> set[Path]:
+    return {path for path in folder.rglob("*") if path.suffix != ".pyc" and path.is_file()}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        tools = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+        settings = {"LINKTUI_CACHE": str(folder / "cache"), "LINKTUI_STATE": str(folder / "state")}
+
+        def run(tool: str, *words: str | Path) -> None:
+            command = [str(word) for word in (tools / tool, *words)]
+            subprocess.run(command, cwd=folder, env=os.environ | settings, check=True)
+
+        venv.create(folder / "env", with_pip=True)
+        run("python", "-m", "pip", "wheel", "--quiet", "--no-deps", ROOT)
+        run("python", "-m", "pip", "install", "--quiet", *folder.glob("linktui-*.whl"))
+        installed = listing(folder / "env")
+        run("linktui", "make", "nine-drag-links", "-o", "out")
+        run("python", "-c", OPEN_THE_APP)
+        missing = [name for name in (*EXPORTS, *PICTURES) if not (folder / "out" / name).is_file()]
+        if missing:
+            sys.exit(f"The installed command did not write {missing}.")
+        # The environment may be read-only, so nothing may depend on writing there.
+        if written := listing(folder / "env") - installed:
+            sys.exit(f"The installed command wrote into its environment: {sorted(written)[:3]}")
+    print("The wheel works.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,111 @@
+"""Where the frame's posts stand: clear of all that moves, and no further out than need be."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import shapely
+
+from export.layout.capsules import Shape
+from export.layout.controls import Control
+from export.layout.hardware import POST_END
+from export.layout.stack import Stack
+from export.outline import as_xy
+from synth.arrays import Floats, Points
+from synth.mechanism import GROUND
+
+DIRECTIONS = np.exp(1j * np.radians(np.arange(0, 360, 5)))
+# Uneven, so that a plate goes onto its posts in one way only, and only face up.
+_POST_ANGLES = np.exp(1j * np.radians([0, 98, 176, 265]))
+_FAN = np.exp(1j * np.radians([0, -35, 35, -70, 70]))
+# All in mm: room for a spanner; the least between two posts; how far a base may stand unclamped.
+_SPARE = 4.0
+_POST_SPACING = 30.0
+_OVERHANG = 50.0
+
+
+def place_posts(stack: Stack, controls: Sequence[Control]) -> list[tuple[complex, int]]:
+    """Each post's place, and the highest deck that it clamps.
+
+    Four rise through every deck. Short ones clamp the base where it reaches beyond those.
+    """
+    survey = _Survey(stack, controls)
+    top = len(stack.decks) - 1
+    tall = survey.tall_posts(top) if top else []
+    return [*((post, top) for post in tall), *((post, 0) for post in survey.short_posts(tall))]
+
+
+class _Survey:
+    def __init__(self, stack: Stack, controls: Sequence[Control]) -> None:
+        self.stack, self.site, self.controls = stack, stack.site, controls
+        self.margin = stack.hardware.post_radius + stack.site.build.clearance + _SPARE
+
+    def tall_posts(self, top: int) -> list[complex]:
+        """On four rays from the shafts, just outside the convex hull of everything."""
+        held = [axle.centre for deck in range(1, top + 1) for axle in self.stack.held_by(deck)]
+        middle = sum(held) / len(held)
+        rays = DIRECTIONS[:, None] * _POST_ANGLES
+        distances = _exit(self._reach([*self._fixed(top), *self._moving(top)]), middle, rays)
+        best = np.argmin((distances**2).sum(axis=1))
+        return [complex(post) for post in middle + rays[best] * distances[best]]
+
+    def short_posts(self, tall: list[complex]) -> list[complex]:
+        """As near as is free to the corners of the least rectangle around what the base holds."""
+        fixed = self._fixed(0)
+        right, far, left, near = self._reach(fixed).reshape(4, -1)
+        best = np.argmin((right + left) * (far + near))
+        box = np.add.outer([right[best], -left[best]], [1j * far[best], -1j * near[best]]).ravel()
+        corners = box * DIRECTIONS[best]
+        shapes, middle = [*fixed, *self._moving(0)], corners.mean()
+        rays = (corners - middle) / np.abs(corners - middle)
+        sure = middle + rays * _exit(self._reach(shapes), middle, rays)
+        clamped = shapely.MultiPoint(as_xy(np.array(tall, complex))).convex_hull
+        posts: list[complex] = []
+        for corner, ray, furthest in zip(corners, rays, sure, strict=True):
+            if tall and clamped.distance(shapely.Point(corner.real, corner.imag)) < _OVERHANG:
+                continue
+            steps = np.linspace(0, abs(furthest - corner), 8)
+            places = corner + ray * np.outer(steps, _FAN).ravel()
+            for other in (*tall, *posts):
+                places = places[np.abs(places - other) > _POST_SPACING]
+            for shape in shapes:
+                if len(places):
+                    places = places[self.site.room(shape, places) > self.margin]
+            post = complex(places[0] if len(places) else furthest)
+            if all(abs(post - other) > _POST_SPACING for other in (*tall, *posts)):
+                posts.append(post)
+        return posts
+
+    def _fixed(self, top: int) -> list[Shape]:
+        """The bearings, slots and dials of the decks up to this one."""
+        stack = self.stack
+        shapes = [a.footprint for d in range(top + 1) for a in stack.held_by(d) if a.footprint]
+        return shapes + [
+            Shape(control.backing, (GROUND,))
+            for control in self.controls
+            if control.backing and stack.deck_under(control.fitting.pieces[0]) <= top
+        ]
+
+    def _moving(self, top: int) -> list[Shape]:
+        """All that is low enough to strike a post that ends above this deck."""
+        stack, hardware = self.stack, self.stack.hardware
+        height = stack.deck_top(top) + POST_END + hardware.gap
+        shapes = []
+        for index, bay in enumerate(stack.bays):
+            for piece, layer in bay.layer_of.items():
+                if stack.layer_height(index, layer) < height:
+                    shapes.append(piece.shape)
+                if stack.layer_height(index, layer - 1) < height:
+                    shapes += [axle.column for axle in piece.axles]
+            if stack.layer_height(index, 0) < height:
+                shapes += [axle.column for axle in bay.anchors]
+        return list(dict.fromkeys(shapes))
+
+    def _reach(self, shapes: Iterable[Shape]) -> Floats:
+        """In each direction, how far out a post must stand to be beyond all these shapes."""
+        return np.max([self.site.reach(shape, DIRECTIONS) for shape in shapes], 0) + self.margin
+
+
+def _exit(reach: Floats, start: complex, rays: Points) -> Floats:
+    """How far each ray runs before it leaves the convex region with that reach."""
+    rates = (rays[..., None] * DIRECTIONS.conj()).real
+    return ((reach - (start * DIRECTIONS.conj()).real) / np.maximum(rates, 1e-9)).min(axis=-1)
