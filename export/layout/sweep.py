@@ -22,7 +22,8 @@ from synth.response import require_assembled
 _STEP = 2.0
 _STEPS_ALONG_A_LINK = {1: 200, 2: 25}
 _MOST_BOXES = 400_000
-_NARROWEST_BOX = 1e-13
+# A box this narrow is needed only where rounding alone keeps the links from a dead point.
+_NARROWEST_BOX = 1e-8
 
 
 @dataclass(frozen=True, eq=False)

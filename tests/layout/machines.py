@@ -1,0 +1,127 @@
+"""Designs to lay out, and a check of the result that uses only the parts' real outlines."""
+
+import itertools
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import shapely
+from scipy.sparse.csgraph import connected_components
+
+from export.layout import lay_out
+from synth import families
+from synth.design_file import load_design
+from synth.errors import InputError
+from synth.limits import least_transmission_angle, link_ratios
+from synth.response import respond
+from synth.search import synthesize
+from synth.spec.build import BuildSpec
+from synth.spec.load import load_spec
+from synth.tuning import parameters, with_values
+
+FAMILIES = [(task, kind) for task, kinds in families.FAMILIES.items() for kind in kinds]
+FIXTURES = Path(__file__).parent.parent / "fixtures" / "v1"
+CHORD = 0.01
+
+
+def sample(name, **build):
+    return built_with(synthesize(load_spec(name)), **build)
+
+
+@cache
+def laid_out(name):
+    return lay_out(sample(name))
+
+
+def built_with(design, **build):
+    return replace(design, spec=design.spec.model_copy(update={"build": BuildSpec(**build)}))
+
+
+def random_design(task, kind, seed):
+    """A design of the family with every dimension moved at random, and a random material."""
+    random = np.random.default_rng(seed)
+    start = load_design(FIXTURES / f"{task}-{kind}.json")
+    material = random.choice(["acrylic", "plywood", "steel", "printed"])
+    start = built_with(start, material=material, units=random.choice(["mm", "mm", "in"]))
+    for spread in 0.5 * 0.98 ** np.arange(400):
+        values = {
+            one.path: one.value + 90 * spread * random.normal()
+            if one.unit == "degrees"
+            else one.value * random.lognormal(0, spread)
+            for one in parameters(start)
+        }
+        if kind == "geared-five-bar":
+            values["gear_ratio"] = str(random.choice(["-1:1", "1:1", "-4:1", "3:2", "-2:3", "1:3"]))
+        with suppress(InputError):
+            design = with_values(start, values)
+            mechanism = design.mechanism
+            respond(design, 90)
+            at = mechanism.solve(mechanism.drives(2000, whole_travel=True))
+            sound = all(np.isfinite(places).all() for places in at.values())
+            sound = sound and least_transmission_angle(mechanism, at) > 10
+            if sound and max(link_ratios(mechanism)) < 15:
+                return design
+    raise AssertionError(f"no sound {kind} found")
+
+
+def outline(part):
+    return part.slabs[0].profile.polygon(CHORD)
+
+
+def posed(polygon, pose, index):
+    turn, shift = pose.turn[index], pose.shift[index]
+    matrix = np.array([[turn.real, turn.imag], [-turn.imag, turn.real]])
+    return shapely.transform(polygon, lambda xy: xy @ matrix + np.array([shift.real, shift.imag]))
+
+
+def shared_height(parts):
+    low, high = np.array([[part.z, part.top] for part in parts]).T
+    return np.minimum.outer(high, high) - np.maximum.outer(low, low)
+
+
+def assert_buildable(assembly, steps=36):
+    parts = assembly.parts
+    outlines = np.array([outline(part) for part in parts])
+    assert len({part.name for part in parts}) == len(parts)
+    assert len({component.key for component in assembly.components}) == len(assembly.components)
+    assert sorted(name for step in assembly.steps for name in step.parts) == sorted(
+        part.name for part in parts
+    )
+    assert shapely.is_valid(outlines).all(), [p.name for p in parts if not outline(p).is_valid]
+    assert assembly.clearance.gap >= assembly.build.clearance - 1e-6
+    assert 0 < assembly.clearance.proved <= assembly.clearance.gap
+    _assert_held_together(assembly, outlines)
+    _assert_nothing_overlaps(assembly, outlines, steps)
+
+
+def _assert_held_together(assembly, outlines):
+    parts, heights = assembly.parts, shared_height(assembly.parts)
+    touching = np.zeros(heights.shape, bool)
+    i, j = np.nonzero(np.triu(heights > -1e-6))
+    touching[i, j] = touching[j, i] = shapely.dwithin(outlines[i], outlines[j], 0.3)
+    bodies = np.array([part.body for part in parts])
+    for body in set(bodies):
+        own = np.flatnonzero(bodies == body)
+        assert connected_components(touching[np.ix_(own, own)])[0] == 1, f"{body} falls apart"
+    for first, second in assembly.joints:
+        bearing = (touching & (heights > 1))[np.ix_(bodies == first, bodies == second)]
+        assert bearing.any(), f"nothing joins {first} to {second}"
+
+
+def _assert_nothing_overlaps(assembly, outlines, steps):
+    parts = assembly.parts
+    level = np.triu(shared_height(parts) > 1e-6, 1)
+    shrunk = shapely.buffer(outlines, -2 * CHORD)
+    drives = assembly.mechanism.drives(steps, whole_travel=True)
+    poses = assembly.poses(drives)
+    bodies = np.array([part.body for part in parts])
+    for index in range(len(drives)):
+        now = shrunk.copy()
+        for body, pose in poses.items():
+            now[bodies == body] = posed(shrunk[bodies == body], pose, index)
+        for i, j in itertools.compress(
+            pairs := shapely.STRtree(now).query(now).T, level[pairs[:, 0], pairs[:, 1]]
+        ):
+            assert not now[i].intersects(now[j]), f"{parts[i].name} hits {parts[j].name}"

@@ -1,0 +1,171 @@
+import re
+from threading import Event
+
+import numpy as np
+import pytest
+
+from export.layout import lay_out, links
+from export.outline import Circle
+from synth.errors import Cancelled, InputError, LayoutError
+from synth.progress import Monitor
+from synth.spec.build import BuildSpec
+from tests.layout.machines import (
+    FAMILIES,
+    assert_buildable,
+    laid_out,
+    outline,
+    posed,
+    random_design,
+    sample,
+)
+
+
+def named(assembly, start):
+    return [part for part in assembly.parts if part.name.startswith(start)]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("task", "kind"), FAMILIES)
+def test_random_designs_of_every_family_can_be_built(task, kind, seed):
+    assert_buildable(lay_out(random_design(task, kind, seed)), steps=16)
+
+
+def test_nine_stages_get_a_deck_between_every_two():
+    assembly = laid_out("ali-table-1")
+    assert_buildable(assembly)
+    for stage in range(1, 9):
+        (shaft,) = named(assembly, f"shaft_O{stage}")
+        between = [p for p in named(assembly, "deck") if shaft.z < p.z and p.top < shaft.top]
+        assert len(between) == 2
+    assert assembly.warnings == ()
+
+
+def test_cranks_that_sweep_each_others_shaft_are_geared_through_a_countershaft():
+    assembly = laid_out("ali-table-3")
+    assert named(assembly, "shaft_counter")
+    assert_buildable(assembly, steps=23)
+
+
+def test_a_curved_link_saves_layers(monkeypatch):
+    curved = laid_out("ali-table-1")
+    monkeypatch.setattr(links, "_BOWS", ())
+    straight = lay_out(sample("ali-table-1"))
+    assert any(component.description.startswith("Curved") for component in curved.components)
+    assert len(curved.layers) < len(straight.layers)
+
+
+def test_every_rod_is_retained_and_pins_have_stock_lengths():
+    assembly = laid_out("published-watt")
+    for rod in named(assembly, "pin_") + named(assembly, "shaft_"):
+        retainers = named(assembly, f"retainer_{rod.name.split('_', 1)[1]}_")
+        assert len(retainers) == 2
+        assert all(rod.z < retainer.z and retainer.top < rod.top for retainer in retainers)
+    assert not any(
+        "cut from rod" in part.component.description for part in named(assembly, "pin_B")
+    )
+
+
+def test_stops_meet_the_pointer_at_both_ends_of_the_range():
+    assembly = laid_out("published-four-bar")
+    (pointer,) = named(assembly, "pointer_O0")
+    pose = assembly.poses([0, 1])[pointer.body]
+    for end in (0, 1):
+        there = posed(outline(pointer), pose, end)
+        gap = min(there.distance(outline(stop)) for stop in named(assembly, "stop_"))
+        assert 0 < gap < 0.15
+
+
+def test_the_dials_read_the_function():
+    design, assembly = sample("published-watt"), laid_out("published-watt")
+    (plate,) = named(assembly, "deck_0_upper")
+    drive = np.linspace(0, 1, 2001)
+    poses = assembly.poses(drive)
+    readings = {
+        "pointer_O0": design.mechanism.inputs[0].reading(drive),
+        "pointer_O2": design.mechanism.reading(design.mechanism.solve(drive)),
+    }
+    for name, values in readings.items():
+        (pointer,) = named(assembly, name)
+        tip = pointer.component.strokes[0][-1] * pointer.turn + pointer.shift
+        aim = poses[pointer.body].place(tip) - pointer.shift
+        checked = 0
+        for label in plate.component.labels:
+            out = label.at - pointer.shift
+            if label.height <= 2.5 and abs(np.angle(out / label.direction)) < 1e-9:
+                off = np.abs(np.angle(out / aim))
+                if re.fullmatch(r"[-\d.]+", label.text) and off.min() < 2e-3:
+                    assert values[off.argmin()] == pytest.approx(float(label.text), abs=2e-3)
+                    checked += 1
+        assert checked >= 4
+
+
+def test_a_plate_fits_its_posts_in_one_way_only():
+    posts = np.array([part.shift for part in laid_out("ali-table-1").parts if "_rod_" in part.name])
+    (plate,) = named(laid_out("ali-table-1"), "deck_3_lower")
+    holes = [h.centre for h in plate.slabs[0].profile.holes if np.isin(h.centre, posts)]
+    sides = np.sort(np.abs(np.diff([*holes, holes[0]])))
+    assert len(holes) == 4
+    assert np.diff(sides).max() > 2
+
+
+def test_a_size_too_small_names_the_conflict_and_a_size_that_works():
+    with pytest.raises(LayoutError) as fault:
+        lay_out(sample("buskiewicz-carrier", scale=13))
+    message = str(fault.value)
+    assert re.search(r"At this size .*(pin|shaft) \w", message)
+    scale = float(re.search(r"build\.scale = ([\d.]+)", message)[1])
+    assert lay_out(sample("buskiewicz-carrier", scale=scale)).scale == scale
+    pin = float(re.search(r"build\.pin_diameter = (\d+)", message)[1])
+    assert_buildable(lay_out(sample("buskiewicz-carrier", scale=13, pin_diameter=pin)))
+
+
+def test_an_absurd_size_is_refused_at_once():
+    with pytest.raises(LayoutError, match="m long"):
+        lay_out(sample("published-four-bar", scale=1e7))
+
+
+def test_inch_builds_use_inch_hardware():
+    assembly = lay_out(sample("buskiewicz-parabola", units="in", pin_diameter=0.25, thickness=0.25))
+    assert_buildable(assembly)
+    bought = [component.description for component in assembly.components if not component.cut]
+    assert any(text.startswith("D-shaft, 1/2 in") for text in bought)
+    assert not any(" mm" in text for text in bought)
+
+
+def test_fits_set_the_holes():
+    assembly = lay_out(sample("published-four-bar", running_fit=0.2, tight_fit=0.04))
+    (coupler,) = named(assembly, "coupler")
+    holes = coupler.component.slabs[0].profile.holes
+    assert all(isinstance(hole, Circle) for hole in holes)
+    assert sorted(2 * hole.radius for hole in holes) == pytest.approx([4.04, 4.2])
+
+
+def test_thin_webs_and_small_holes_are_warned_of():
+    (warning,) = lay_out(sample("published-four-bar", link_width=8)).warnings
+    assert "Webs down to 1.9" in warning
+    (warning,) = lay_out(sample("published-four-bar", material="steel", thickness=6)).warnings
+    assert "Holes of 4.02 mm" in warning
+
+
+@pytest.mark.parametrize(
+    ("table", "key"),
+    [
+        ({"pin_diameter": 4.5}, "pin_diameter"),
+        ({"units": "in", "shaft_diameter": 8}, "shaft_diameter"),
+        ({"link_width": 4}, "link_width"),
+        ({"kerf": 3}, "kerf"),
+        ({"thickness": 0.5}, "thickness"),
+        ({"sheet": (0, 100)}, "sheet"),
+    ],
+)
+def test_impossible_sizes_name_their_key(table, key):
+    with pytest.raises(InputError) as fault:
+        lay_out(sample("published-four-bar", **BuildSpec(**table).model_dump()))
+    assert fault.value.key == f"build.{key}"
+
+
+def test_layout_can_be_cancelled():
+    stop = Event()
+    stop.set()
+    with pytest.raises(Cancelled):
+        lay_out(sample("ali-table-1"), Monitor(stop=stop))
