@@ -7,13 +7,14 @@ import numpy as np
 
 from export.assembly import Assembly
 from synth.analysis import Analysis, analyse, as_built_error
+from synth.analysis.advice import load_warnings, safe_load, stage_warnings
 from synth.arrays import Floats
 from synth.design import Design
 from synth.errors import LayoutError
 from synth.progress import Monitor
 from synth.response import FINE_STEPS
 from synth.sizing import fixed_scale
-from synth.summary import summarize
+from synth.summary import Summary, summarize
 
 _DIMENSIONS_LISTED = 5
 
@@ -52,11 +53,15 @@ def findings(design: Design, monitor: Monitor) -> dict[str, Any]:
             "loads": {
                 "load": analysis.load,
                 "unit": analysis.load_unit,
+                "safe_load": safe_load(design, analysis),
                 "input_torque": _peaks(analysis.torque),
                 "pin_forces": {point: f.max() for point, f in analysis.pin_forces.items()},
             },
             "tolerance": _tolerance(design, analysis),
-            "warnings": [*summary.warnings, *(assembly.warnings if assembly else ())],
+            "warnings": [
+                *_warnings(design, summary, analysis),
+                *(assembly.warnings if assembly else ()),
+            ],
             "notes": [*summary.notes, *(assembly.notes if assembly else ())],
         }
     )
@@ -89,6 +94,10 @@ def candidate_rows(design: Design) -> list[dict[str, Any]]:
             }
         )
     return _plain(rows)
+
+
+def _warnings(design: Design, summary: Summary, analysis: Analysis) -> list[str]:
+    return [*summary.warnings, *load_warnings(design, analysis), *stage_warnings(design)]
 
 
 def _clearance(assembly: Assembly) -> dict[str, Any]:

@@ -9,11 +9,12 @@ from synth.design import Design
 from synth.design_file import load_design
 from synth.errors import InputError
 from synth.search import synthesize
+from synth.spec.keys import given
 from synth.spec.load import load_spec, make_spec
 from synth.spec.model import Spec
 
-# A design's dimensions answer its target, so the rest of its spec cannot change under them.
-_FREE_TABLES = ("name", "build", "limits", "search")
+# A design's dimensions answer these, which therefore cannot change under them.
+_FIXED_TABLES = ("task", "target", "mechanism", "dimensions")
 
 
 def is_design_file(source: str | Path) -> bool:
@@ -52,7 +53,7 @@ def spec_with(spec: Spec, settings: Mapping[str, Any]) -> Spec:
     """`settings` maps dotted keys to values. None restores a key's default."""
     if not settings:
         return spec
-    tables = spec.model_dump(mode="json", exclude_defaults=True) | {"task": spec.task}
+    tables = given(spec)
     for key, value in settings.items():
         *sections, last = str(key).split(".")
         table = tables
@@ -61,32 +62,23 @@ def spec_with(spec: Spec, settings: Mapping[str, Any]) -> Spec:
             if not isinstance(table, dict):
                 raise InputError(f"{section} is not a table. Give its whole value.", key)
         table[last] = value
-    return make_spec(_without_blanks(tables, Spec))
+    return make_spec(tables)
 
 
 def design_with(design: Design, settings: Mapping[str, Any]) -> Design:
     """The same mechanism and candidates, under a changed spec."""
     if not settings:
         return design
-    spec = spec_with(design.spec, settings)
     for key in settings:
-        if key.split(".")[0] not in _FREE_TABLES:
+        if str(key).split(".")[0] in _FIXED_TABLES:
             raise InputError(
                 "a design's dimensions depend on this. Set it for a new search; here only "
                 "name and the keys of [build], [limits] and [search] can change.",
                 key,
             )
-    others = tuple(replace(other, spec=spec) for other in design.alternatives)
+    spec = spec_with(design.spec, settings)
+    others = tuple(
+        replace(other, spec=spec if other.spec == design.spec else spec_with(other.spec, settings))
+        for other in design.alternatives
+    )
     return replace(design, spec=spec, alternatives=others)
-
-
-def _without_blanks(table: dict[str, Any], model: Any) -> dict[str, Any]:
-    """Drops the known keys that are None; an unknown one stays, to be reported."""
-    fields = getattr(model, "model_fields", {})
-    return {
-        key: _without_blanks(value, fields[key].annotation)
-        if isinstance(value, dict) and key in fields
-        else value
-        for key, value in table.items()
-        if value is not None or key not in fields
-    }

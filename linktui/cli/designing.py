@@ -10,6 +10,7 @@ from linktui.cli.destinations import beside, require_writable_file
 from linktui.cli.interrupts import run_stoppable
 from linktui.cli.progress import showing_progress
 from linktui.sources import design_with, is_design_file, open_design, open_spec, spec_with
+from synth.analysis.advice import stage_warnings
 from synth.design import Design
 from synth.design_file import save_design
 from synth.errors import Cancelled, InputError
@@ -101,7 +102,7 @@ def tune(
 def show_summary(design: Design, before: Design | None = None) -> None:
     summary = summarize(design)
     console.show(wording.summary(design, summary, before and summarize(before)))
-    console.warn(summary.warnings)
+    console.warn([*summary.warnings, *stage_warnings(design)])
 
 
 def _require_design_destination(path: Path, source: str) -> None:

@@ -12,6 +12,8 @@ from linktui.cli.destinations import beside, require_writable_folder
 from linktui.cli.interrupts import signals_interrupt
 from linktui.cli.progress import showing_progress
 from linktui.sources import design_with, open_design
+from synth.analysis import analyse
+from synth.analysis.advice import load_warnings
 from synth.design import Design
 from synth.design_file import design_to_json, save_design
 from synth.errors import InputError, LayoutError
@@ -80,7 +82,7 @@ def _write(design: Design, asked: Request) -> None:
     for note in done.notes:
         console.show(f"Note: {note}")
     console.show(wording.files(asked.folder, done.files))
-    console.warn(done.warnings)
+    console.warn([*done.warnings, *load_warnings(design, analyse(design, done.assembly.scale))])
     if done.failed:
         lines = (f"{name} was not written. {reason}" for name, reason in done.failed.items())
         raise InputError("\n".join(lines))

@@ -4,7 +4,6 @@ import shutil
 import sys
 import textwrap
 from difflib import get_close_matches
-from itertools import takewhile
 
 import samples
 from linktui.cli import console
@@ -16,7 +15,7 @@ def show_samples(name: str | None) -> None:
     if name is None:
         width = max(map(len, names), default=0) + 2
         for sample in names:
-            line = sample.ljust(width) + _description(sample)
+            line = sample.ljust(width) + samples.description(sample)
             if sys.stdout.isatty():
                 room = max(shutil.get_terminal_size().columns - 1, width + 20)
                 line = textwrap.fill(line, room, subsequent_indent=" " * width)
@@ -27,8 +26,3 @@ def show_samples(name: str | None) -> None:
         near = get_close_matches(name, names, n=1)
         hint = f"Did you mean {near[0]}?" if near else "`linktui samples` lists them."
         raise InputError(f"There is no sample named {name!r}. {hint}")
-
-
-def _description(name: str) -> str:
-    comment = takewhile(lambda line: line.startswith("#"), samples.text(name).splitlines())
-    return " ".join(line.lstrip("# ") for line in comment)

@@ -66,7 +66,9 @@ def check(found: Mapping[str, Any]) -> str:
         text = f"{limit['key']} {_number(limit['value'])}, limit {limit['limit']:g}: {verdict}"
         rows.append(("" if index else "Limits", text))
     rows.append(("Scale", f"{found['scale']:.4g} mm for one unit"))
-    rows += [("Clearance", _clearance(found["clearance"])), *_loads(found), *_tolerance(found)]
+    for index, line in enumerate(_clearance(found["clearance"]).splitlines()):
+        rows.append(("" if index else "Clearance", line))
+    rows += [*_loads(found), *_tolerance(found)]
     notes = (f"Note: {note}" for note in found["notes"])
     return "\n".join([f"{found['name']}: {found['title']}", columns(rows, "  "), *notes])
 
@@ -89,8 +91,9 @@ def _clearance(closest: Mapping[str, Any] | None) -> str:
         return f"no two parts pass side by side; {closest['layers']} layers"
     first, second = closest["parts"]
     return (
-        f"least gap {closest['gap']:.2f} mm, between {first} and {second} at input angle "
-        f"{closest['input_angle']:.1f}°; {closest['proved']:.2f} mm proved for the whole motion"
+        f"least gap {closest['gap']:.2f} mm, at input angle {closest['input_angle']:.1f}°\n"
+        f"between {first} and {second}\n"
+        f"{closest['proved']:.2f} mm proved for the whole motion, in {closest['layers']} layers"
     )
 
 
@@ -113,6 +116,10 @@ def _loads(found: Mapping[str, Any]) -> list[tuple[str, str]]:
             f"for {loads['load']:g} {loads['unit']} on the output",
         ),
         ("Pin forces", _few([f"{_number(force, 3)} N at {point}" for point, force in ranked])),
+        (
+            "Safe load",
+            f"{_number(loads['safe_load'], 2)} {loads['unit']}, by the holes' bearing stress",
+        ),
     ]
 
 
@@ -127,7 +134,9 @@ def _tolerance(found: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Tolerance", f"band up to ±{band}, backlash up to {backlash}, in the target's units"),
     ]
     for index, one in enumerate(made["dimensions"]):
-        text = f"{one['name']} ({one['length']:.1f} mm): {_number(one['effect'], 3)} a mm of error"
+        text = (
+            f"{one['name']} ({one['length']:.1f} mm): {_number(one['effect'], 3)} for each mm out"
+        )
         rows.append(("" if index else "Matters most", text))
     return rows
 

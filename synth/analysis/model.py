@@ -21,7 +21,8 @@ class Analysis:
 
     `load` opposes the output's movement (along the slide, anticlockwise, or along the path), in
     N, or in N·m on a link. `torque` is in N·m, positive where the input does work. `pin_forces`
-    are in N. Friction and inertia are left out.
+    are in N, and `pin_gain` is the largest of them for a load of 1. Friction and inertia are
+    left out.
 
     The rest is in the units of the target's output. `error` is the nominal one. `scatter` is the
     standard deviation that misplaced holes cause, and `backlash` the output's whole free travel
@@ -43,6 +44,7 @@ class Analysis:
     load: float
     torque: Floats
     pin_forces: Mapping[str, Floats]
+    pin_gain: float
     error: Floats
     scatter: Floats
     backlash: Floats

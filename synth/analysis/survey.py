@@ -23,8 +23,10 @@ from synth.sizing import natural_scale
 from synth.target.model import FunctionTarget, PathTarget, PeriodicTarget, Target
 
 STEPS = 720
-_PRESSURE_ANGLE = math.radians(20)
+_PRESSURE_ANGLE = math.radians(25)
 _MM_PER_M = 1000.0
+# What a hand might put on the output, in N and in N·m.
+_USUAL_FORCE, _USUAL_TORQUE = 10.0, 0.2
 
 
 @np.errstate(all="ignore")
@@ -38,12 +40,15 @@ def analyse(design: Design, scale: float | None = None, steps: int = STEPS) -> A
     speeds = [_output_rates(mechanism, one, scale) for one in rates]
 
     ahead, load = output_direction(jacobian), design.spec.build.load
+    if load is None:
+        load = _USUAL_TORQUE if ahead is None else _USUAL_FORCE
     if ahead is not None and mechanism.traces_path:
         ahead = ahead * senses[0]
     held = jacobian.reactions(ahead)
     # A unit load on a link is a unit force at one unit of length.
     metres = scale / _MM_PER_M
-    newtons = load / metres if ahead is None else load
+    newtons = 1 / metres if ahead is None else 1.0
+    pins = {point: force * newtons for point, force in _pin_forces(mechanism, held).items()}
 
     loads = error_reactions(jacobian, is_timed(design.target))
     scatter, backlash = _straying(design, loads, scale)
@@ -62,8 +67,9 @@ def analyse(design: Design, scale: float | None = None, steps: int = STEPS) -> A
         },
         transmission=transmission_angles(mechanism, response.at),
         load=load,
-        torque=held.inputs * senses * newtons * metres,
-        pin_forces={p: force * abs(newtons) for p, force in _pin_forces(mechanism, held).items()},
+        torque=held.inputs * senses * load * newtons * metres,
+        pin_forces={point: force * abs(load) for point, force in pins.items()},
+        pin_gain=float(np.max(list(pins.values()))),
         error=response.error,
         scatter=scatter,
         backlash=backlash,

@@ -13,6 +13,8 @@ from synth.spec.build import Build
 
 # As usual in a stack of tolerances, a tolerance is three standard deviations.
 SIGMAS = 3.0
+# Gears are cut with this much more play than a pin has, in mm along the pitch circle.
+TOOTH_GAP = 0.1
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,12 @@ def straying(
             variance = variance + count * size**2
             # A pin is fast in one body and runs in the others.
             if hole.point in mechanism.pins and hole not in fixed:
-                slack += count * size
+                slack += count * size * build.running_fit
         for pair, force_on_teeth in zip(mechanism.gears, load.teeth, strict=True):
-            slack += (2 if pair.ratio > 0 else 1) * np.abs(force_on_teeth)
+            meshes = 2 if pair.ratio > 0 else 1
+            slack += meshes * np.abs(force_on_teeth) * (build.running_fit + TOOTH_GAP)
         square += slack**2
-    return build.hole_tolerance / SIGMAS * np.sqrt(variance), build.running_fit * np.sqrt(square)
+    return build.hole_tolerance / SIGMAS * np.sqrt(variance), np.sqrt(square)
 
 
 def ranked_dimensions(

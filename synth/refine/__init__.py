@@ -15,7 +15,7 @@ from synth.tuning import parameters
 
 _STEPS = 360
 # Work is counted in loops solved rather than in seconds, so that results are repeatable.
-_WORK = 45_000
+_WORK = 40_000
 _ITERATIONS = (12, 200)
 _MOST_POLISHED = 12
 
@@ -34,9 +34,7 @@ def refine(design: Design, locked: Iterable[str] = (), monitor: Monitor | None =
         longest = longest_link(design.mechanism)
         best, reached = _as_built(design, locked, longest, iterations, monitor, "Optimizing")
     else:
-        problem = Problem(design, locked, objective, _STEPS)
-        reached = polish(problem, iterations, monitor, "Optimizing")
-        best = better(design, reached, lambda one: respond(one).measure(objective))
+        best, reached = _nominal(design, locked, iterations, monitor)
     if best is None:
         monitor.raise_if_cancelled()
         advice = "Lock fewer dimensions, relax" if locked else "Relax"
@@ -64,10 +62,30 @@ def best_as_built(candidates: Sequence[Design], monitor: Monitor) -> list[Design
     return sorted(found, key=lambda one: (bool(faults(one, one)), comparable_error(one)))
 
 
+def _nominal(
+    design: Design, locked: list[str], iterations: int, monitor: Monitor
+) -> tuple[Design | None, Design]:
+    """The better design, if one keeps the limits, and the design that the optimizer reached."""
+    objective = design.spec.search.minimize
+
+    def error(one: Design) -> float:
+        return respond(one).measure(objective)
+
+    # Least squares travels far down a valley in which the other measures soon stall.
+    norms = list(dict.fromkeys(("rms", objective)))
+    best, reached = better(design, design, error), design
+    for index, norm in enumerate(norms):
+        part = monitor.part(index / len(norms), (index + 1) / len(norms))
+        problem = Problem(design, locked, norm, _STEPS)
+        problem.x = problem.variables.of(reached)
+        reached = polish(problem, iterations // len(norms), part, "Optimizing")
+        best = better(best or design, reached, error)
+    return best, reached
+
+
 def _as_built(
     design: Design, locked: list[str], longest: float, iterations: int, monitor: Monitor, text: str
 ) -> tuple[Design | None, Design]:
-    """The better design, if one keeps the limits, and the design that the optimizer reached."""
     # Making room for the pins at the common size may cost more than the optimizer can win back.
     for roomy in (True, False):
         reached = polish(AsBuiltProblem(design, locked, longest, roomy), iterations, monitor, text)

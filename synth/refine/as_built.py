@@ -13,19 +13,14 @@ from synth.arrays import Floats
 from synth.design import Design
 from synth.refine.problem import Problem, Solved
 from synth.refine.rules import lengths, moving_sides, spans
-from synth.sizing import fixed_scale
-from synth.spec.model import Spec
+from synth.sizing import fixed_scale, least_size
 
 _STEPS = 180
 
 
-def least_size(spec: Spec) -> float:
-    return 16 * spec.build.resolved().link_width
-
-
 def common_scale(design: Design) -> float:
     """The spec's scale, or else the one that makes every machine the same size."""
-    longest = lengths(dict(design.mechanism.home), spans(design.mechanism, moving=True)).max()
+    longest = lengths(design.mechanism.home, spans(design.mechanism, moving=True)).max()
     return fixed_scale(design.spec) or least_size(design.spec) / float(longest)
 
 
@@ -59,7 +54,7 @@ class AsBuiltProblem(Problem):
         strays = self._weight * self._straying(solved) * readings / scales
         residuals = np.hstack([part / math.sqrt(part.shape[1]) for part in (nominal, strays)])
         if not self._scale:
-            homes = [{point: complex(p[0]) for point, p in at.items()} for _, at in solved]
+            homes = [mechanism.home for mechanism, _ in solved]
             long = np.array([lengths(home, self._spans) for home in homes]) * scales
             short = np.array([lengths(home, self._sides) for home in homes]) * scales
             fits = 1 - long / self._size, np.log(short / self._build.shortest_link)

@@ -18,16 +18,18 @@ from synth.target.model import PathTarget
 
 # Each round: its share of the iterations, and how far it stays inside the sampled limits.
 _ROUNDS = ((1.0, 0.0), (0.15, 1e-5), (0.05, 2e-4), (0.05, 2e-3))
+_ROUNDING = 1e-6
 _ROTATION_SLACK = math.radians(0.02)
 
 
-def faults(design: Design, start: Design) -> list[str]:
+def faults(design: Design, start: Design, *, strictly: bool = False) -> list[str]:
     """What makes `design` no fit successor to `start`, whatever its error."""
     try:
         mechanism, at = design.mechanism, respond(design).at
     except InputError as fault:
         return [fault.problem]
-    found = [str(m) for m in margins(design.spec.limits, mechanism, at) if not m.holds]
+    held = margins(design.spec.limits, mechanism, at)
+    found = [str(one) for one in held if not one.holds or (strictly and one.spare < -_ROUNDING)]
     if start.mechanism.inputs[0].endless and not mechanism.inputs[0].endless:
         found.append("The crank no longer turns fully.")
     target = design.target
@@ -76,7 +78,7 @@ def polish(problem: Problem, iterations: int, monitor: Monitor, message: str) ->
         if not math.isfinite(reached.error):
             break
         x, design = reached.x, problem.design(reached.x)
-        if monitor.cancelled or not faults(design, problem.start):
+        if monitor.cancelled or not faults(design, problem.start, strictly=True):
             break
     return design
 

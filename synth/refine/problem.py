@@ -93,4 +93,6 @@ class Problem:
         except (ValidationError, InputError, ArithmeticError):
             return None
         at = mechanism.solve(self.drive)
+        # The first pose is home. Filling its cache saves a solve, which is a quarter of the work.
+        vars(mechanism)["home"] = {point: complex(places[0]) for point, places in at.items()}
         return (mechanism, at) if np.isfinite(sum(at.values())).all() else None

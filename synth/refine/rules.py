@@ -5,6 +5,7 @@ Each margin is of order 1 and holds where it is not negative. `synth.limits` has
 
 import itertools
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -40,10 +41,13 @@ class Rules:
         self._size = longest_link(mechanism)
         self._longest = min(longest, self._limits.max_length or _GROWTH * self._size)
         self._cosine = math.cos(max(math.radians(self._limits.transmission_angle), _LEAST_ANGLE))
-        self._loops = [
-            [side for side in _round(loop.points) if mechanism.body_with(*side)]
-            for loop in mechanism.loops
-        ]
+        self._loop_sides: list[Pair] = []
+        rivals: list[tuple[int, int]] = []
+        for loop in mechanism.loops:
+            first = len(self._loop_sides)
+            self._loop_sides += [side for side in _round(loop.points) if mechanism.body_with(*side)]
+            rivals += itertools.combinations(range(first, len(self._loop_sides)), 2)
+        self._rivals = np.array(rivals, int).reshape(-1, 2)
         self._spans = spans(mechanism)
         tip = mechanism.output.points[-1]
         arms = (span for span in self._spans if tip in span and mechanism.traces_path)
@@ -60,7 +64,7 @@ class Rules:
 
     def __call__(self, mechanism: Mechanism, at: Positions) -> Floats:
         """`at` holds equal steps of the working range."""
-        home = {point: complex(places[0]) for point, places in at.items()}
+        home = mechanism.home
         found = [
             (self._cosine - _peaks(_cosines(mechanism, at))) / math.sqrt(1 - self._cosine**2),
             1 - lengths(home, self._spans) / self._longest,
@@ -68,17 +72,15 @@ class Rules:
             np.array(self._swings_and_pivots(mechanism, at, home)),
         ]
         if math.isfinite(self._limits.ratio):
-            for sides in self._loops:
-                logs = np.log(lengths(home, sides))
-                pairs = itertools.combinations(logs.tolist(), 2)
-                found.append(math.log(self._limits.ratio) - np.abs([a - b for a, b in pairs]))
+            logs = np.log(lengths(home, self._loop_sides))[self._rivals]
+            found.append(math.log(self._limits.ratio) - np.abs(logs[:, 0] - logs[:, 1]))
         if isinstance(self._target, PathTarget):
             turned = rotation_misses(self._target, mechanism, at)
             found += [self._rotation - turned, self._rotation + turned]
         return np.concatenate(found)
 
     def _swings_and_pivots(
-        self, mechanism: Mechanism, at: Positions, home: dict[str, complex]
+        self, mechanism: Mechanism, at: Positions, home: Mapping[str, complex]
     ) -> list[float]:
         limits, found = self._limits, []
         for least, swing in zip(
@@ -94,7 +96,7 @@ class Rules:
         return found
 
     def _precautions(self, mechanism: Mechanism, at: Positions) -> Floats:
-        home = {point: complex(places[0]) for point, places in at.items()}
+        home = mechanism.home
         found = np.log(lengths(home, self._sides) / self._shortest).tolist()
         limits = self._limits
         for least, swing in zip(
@@ -133,7 +135,7 @@ def moving_sides(mechanism: Mechanism) -> list[Pair]:
     return [side for side in sides if mechanism.body_with(*side) not in (None, GROUND)]
 
 
-def lengths(home: dict[str, complex], pairs: list[Pair]) -> Floats:
+def lengths(home: Mapping[str, complex], pairs: list[Pair]) -> Floats:
     return np.array([abs(home[first] - home[second]) for first, second in pairs])
 
 
@@ -155,6 +157,9 @@ def _cosines(mechanism: Mechanism, at: Positions) -> Floats:
     for *_, start, end in (loop.points for loop in mechanism.loops):
         if end in mechanism.sliders:
             turns.append(1j * (at[end] - at[start]) / mechanism.sliders[end])
+    if mechanism.other_transmission:
+        sines = mechanism.other_transmission(at).values()
+        turns += [np.exp(1j * np.arcsin(np.minimum(sine, 1))) for sine in sines]
     stacked = np.reshape(turns, (len(turns), len(next(iter(at.values())))))
     return stacked.real / np.abs(stacked)
 

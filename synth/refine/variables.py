@@ -43,6 +43,11 @@ class Variables:
         self.lower = self._encode([one.least for one in self.free]) + _INSIDE
         self.upper = self._encode([one.most for one in self.free]) - _INSIDE
 
+    def of(self, design: Design) -> Floats:
+        """The variables of another design of the same shape."""
+        values = {one.path: one.value for one in parameters(design)}
+        return self._encode([values[one.path] for one in self.free])
+
     def dimensions(self, x: Floats) -> Section:
         """Raises pydantic's `ValidationError` for values that the family refuses."""
         values = np.where(self._logarithmic, np.exp(x), x) * self._units
