@@ -6,6 +6,7 @@ at five design points: the four corners, and one that moves to the worst residua
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,9 @@ from synth.progress import Monitor
 from synth.response import error_figures, respond
 from synth.spec.model import Spec
 
-# Points along each input: for one solve, and for a search of the angles.
-FINE, _COARSE = 401, 11
-_MOST_ITERATIONS = 20
+# Points along each input, and iterations: for one solve, and in a search of the angles.
+FINE, _COARSE = 201, 9
+_MOST_ITERATIONS, _SEARCHED = 20, 3
 # The iteration has cycled once its moving point is back within this share of each range.
 _SAME_POINT = 0.005
 
@@ -36,8 +37,9 @@ class Iteration:
     point: Floats
     coefficients: Floats
     level: Floats
-    least: Floats
-    greatest: Floats
+
+    def residual(self, terms: Floats) -> Floats:
+        return (terms[..., :4] @ self.coefficients[..., None])[..., 0] - terms[..., 4]
 
     def lengths(self) -> Floats:
         """l₁ to l₄; NaN unless all are real and positive."""
@@ -55,45 +57,69 @@ class Exchange:
 
     def __init__(self, brief: Brief, side: int) -> None:
         self.brief, self._side = brief, side
-        self._drives = np.reshape(np.meshgrid(*[np.linspace(0, 1, side)] * 2), (2, -1))
-        self._levels = brief.samples(self._drives)[1] + 0.5
+        self._drives = np.reshape(np.meshgrid(*[np.linspace(0, 1, side)] * 2), (2, 1, -1))
 
     def dials(self, choices: Floats) -> dict[int, Any]:
         return angle_search.dial_choices(self.brief.given, self.brief.least_swings, choices)
 
-    def _angles(self, dials: Mapping[int, Any]) -> tuple[Floats, ...]:
-        shares = {INPUT: self._drives[0], ELBOW: self._drives[1], OUTPUT: self._levels}
+    def _angles(self, dials: Mapping[int, Any], drives: Floats) -> tuple[Floats, ...]:
+        """θ, α and ψ. The axes of `drives` are the input, the choice and the point."""
+        levels = self.brief.samples(drives.reshape(2, -1))[1].reshape(drives.shape[1:]) + 0.5
+        shares = {INPUT: drives[0], ELBOW: drives[1], OUTPUT: levels}
         return tuple(between(dials[dial], share) for dial, share in shares.items())
 
-    def iterate(self, dials: Mapping[int, Any]) -> Iterator[Iteration]:
-        """Ends when every choice's moving point has come back to where it has been."""
-        theta, alpha, psi = self._angles(dials)
-        terms = np.cos(np.stack([0 * psi, alpha, psi, theta, psi - theta], axis=-1))
-        sets, count = psi.shape
-        points = np.tile([0, count - 1, self._side - 1, count - self._side, count // 2], (sets, 1))
-        signs = np.tile([1.0, 1, -1, -1, -1], (sets, 1))
-        visited, cycled = [], np.zeros(sets, bool)
+    def _terms(self, dials: Mapping[int, Any], drives: Floats) -> Floats:
+        theta, alpha, psi = self._angles(dials, drives)
+        return np.cos(np.stack([0 * psi, alpha, psi, theta, psi - theta], axis=-1))
+
+    def fit(self, dials: Mapping[int, Any], point: Floats) -> Iteration:
+        """The solution with the moving point here: a row of two shares for each choice."""
+        points = np.tile([[[0.0, 1, 1, 0, 0]], [[0, 1, 0, 1, 0]]], (1, len(point), 1))
+        points[..., 4] = point.T
+        signs = np.tile([1.0, 1, -1, -1, -1], (len(point), 1))
+        # The moving point takes the sign of the first corner of the nearer α edge.
+        signs[point[:, 1] < 0.5, 4] = 1
+        rows = self._terms(dials, points)
+        matrix = np.concatenate([rows[..., :4], -signs[..., None]], axis=-1)
+        matrix[np.linalg.det(matrix) == 0] = np.eye(5)
+        solved = np.linalg.solve(matrix, rows[..., 4:])[..., 0]
+        return Iteration(point, solved[:, :4], solved[:, 4])
+
+    def iterate(self, dials: Mapping[int, Any]) -> Iterator[tuple[Iteration, Floats]]:
+        """Each solution and its residuals, until every moving point is back where it has been."""
+        terms = self.grid_terms(dials)
+        point, cycled = np.full((len(terms), 2), 0.5), np.zeros(len(terms), bool)
+        visited: list[Floats] = []
         while not cycled.all() and len(visited) < _MOST_ITERATIONS:
-            visited.append(self._drives.T[points[:, 4]])
-            # The moving point takes the sign of the first corner of the nearer α edge.
-            signs[:, 4] = np.where(visited[-1][:, 1] < 0.5, 1, -1)
-            rows = np.take_along_axis(terms, points[..., None], axis=1)
-            matrix = np.concatenate([rows[..., :4], -signs[..., None]], axis=-1)
-            solved = (np.linalg.pinv(matrix) @ rows[..., 4:])[..., 0]
-            residual = (terms[..., :4] @ solved[:, :4, None])[..., 0] - terms[..., 4]
-            ends = residual.min(axis=1), residual.max(axis=1)
-            yield Iteration(visited[-1], solved[:, :4], solved[:, 4], *ends)
-            points[:, 4] = np.abs(residual).argmax(axis=1)
-            away = np.abs(np.array(visited) - self._drives.T[points[:, 4]]).max(axis=-1)
-            cycled |= (away < _SAME_POINT).any(axis=0)
+            visited.append(point)
+            step = self.fit(dials, point)
+            residual = step.residual(terms)
+            yield step, residual
+            point = self._peak(np.abs(residual)).T
+            cycled |= (np.abs(np.array(visited) - point).max(axis=-1) < _SAME_POINT).any(axis=0)
+
+    def grid_terms(self, dials: Mapping[int, Any]) -> Floats:
+        return self._terms(dials, self._drives)
+
+    def _peak(self, size: Floats) -> Floats:
+        """Where each row is greatest, found between the grid's points by a parabola each way."""
+        sets, index = np.arange(len(size)), size.argmax(axis=1)
+        peak = self._drives[:, 0, index]
+        for share, stride in zip(peak, (1, self._side), strict=True):
+            step = stride * ((share > 0) & (share < 1))
+            before, at, after = (size[sets, index + way * step] for way in (-1, 0, 1))
+            share += (after - before) / (2 * at - before - after + 1e-300) / (2 * self._side - 2)
+        return peak
 
     def costs(self, choices: Floats) -> Floats:
         brief, dials = self.brief, self.dials(choices)
-        lengths = np.stack([step.lengths() for step in self.iterate(dials)], axis=1)
+        lengths = np.stack(
+            [step.lengths() for step, _ in islice(self.iterate(dials), _SEARCHED)], axis=1
+        )
         costs = np.full(lengths.shape[1:], 1e3)
         steps, sets = np.nonzero(np.isfinite(lengths[0]))
         crank, coupler, second, rocker = sides = lengths[:, steps, sets, None]
-        theta, alpha, psi = (angle[sets] for angle in self._angles(dials))
+        theta, alpha, psi = (angle[sets] for angle in self._angles(dials, self._drives))
         b, wanted = crank * np.exp(1j * theta), np.exp(1j * psi)
         chord = np.abs(coupler - second * np.exp(1j * alpha))
         side = np.sign(((1 - b).conj() * wanted).imag[:, b.shape[1] // 2, None])
@@ -114,7 +140,7 @@ class Exchange:
         brief, dials, found = self.brief, self.dials(choice), []
         own, _ = angle_search.turned_dials(brief, dials, dict.fromkeys(dials, 0.0))
         steps = list(self.iterate(dials))
-        for number, step in enumerate(steps, 1):
+        for number, (step, residual) in enumerate(steps, 1):
             lengths = step.lengths()[:, 0].tolist()
             if not np.isfinite(lengths[0]):
                 continue
@@ -128,7 +154,7 @@ class Exchange:
                 found.append(
                     one.noted(
                         f"Chebyshev iteration {number} of {len(steps)}: the loop equation's "
-                        f"residual runs from {step.least[0]:.3g} to {step.greatest[0]:.3g}, with "
+                        f"residual runs from {residual.min():.3g} to {residual.max():.3g}, with "
                         f"L = {abs(step.level[0]):.3g}. The output's true error is {degrees:.3g}°."
                     )
                 )

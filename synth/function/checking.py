@@ -15,6 +15,8 @@ from synth.spec.model import Spec
 
 # Errors below this share of the range are rounding. Such designs tie, and the simpler one wins.
 _EXACT = 1e-11
+# An error above this share of the range is no answer to speak of.
+_POOR = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,14 @@ class Checked:
     @property
     def passes(self) -> bool:
         return self.error < math.inf and not self.broken
+
+    @property
+    def is_poor(self) -> bool:
+        return self.error > _POOR * self.span
+
+    def is_useless(self, best: "Checked") -> bool:
+        """As an alternative to `best`."""
+        return self.is_poor and self.error > 2 * best.error
 
     def noted(self, *notes: str) -> "Checked":
         return replace(self, design=replace(self.design, notes=(*self.design.notes, *notes)))
@@ -88,7 +98,7 @@ def offered(candidates: Iterable[Checked], advice: str) -> list[Design]:
         )
     kept: list[Checked] = []
     for one in ranked(sound):
-        if not kept or one.error > kept[-1].error * 1.001:
+        if not kept or (one.error > kept[-1].error * 1.001 and not one.is_useless(kept[0])):
             kept.append(one)
     if kept:
         return [one.design for one in kept]

@@ -88,7 +88,7 @@ class Split:
         middle = self.middle(shares)
         first = solve_loops(self.crank(shares), middle)
         if correction == 3:
-            second = self._match_extremes(first, shares)
+            second = self.match_at(first, self.extremes(first, shares))
         else:
             second = solve_loops(middle, self.rocker(shares))
         firsts, seconds = first.coupler.shape[1], second.coupler.shape[1]
@@ -101,8 +101,8 @@ class Split:
         made = first.follow(np.exp(1j * self.crank(drive))[:, None])[0][:, 0]
         return np.angle(made * np.exp(-1j * self.middle(drive)))
 
-    def _match_extremes(self, first: Loops, shares: Floats) -> Loops:
-        """Method 3: the second loop's error has the first's two extremes, in place and size."""
+    def extremes(self, first: Loops, shares: Floats) -> Floats:
+        """Where the first loop's error peaks between its precision points, the `shares`."""
         sets, offsets = len(self.k), np.linspace(-1, 1, 9)
         place = np.tile((shares[1:] + shares[:-1]) / 2, (sets, 1))
         reach = np.diff(shares) / 2
@@ -114,6 +114,10 @@ class Split:
             vertex = np.nan_to_num(np.clip((before - after) / (before - 2 * at + after) / 2, -1, 1))
             place = np.clip(place + reach * (offsets[peak[..., 0]] + vertex / 4), 1e-4, 1 - 1e-4)
             reach = reach / 10
+        return place
+
+    def match_at(self, first: Loops, place: Floats) -> Loops:
+        """Method 3: the second loop whose error has its extremes here, as large as the first's."""
         middle = self.middle(place) + self._first_error(first, place)
         rates = (
             (angle(place + 1e-5) - angle(place - 1e-5)) / 2e-5

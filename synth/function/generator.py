@@ -53,7 +53,10 @@ class Generator(Section):
 
 @dataclass(frozen=True)
 class Topology:
-    """The input's pivot is O0. `crank` and `rocker` are each a pivot and a joint."""
+    """The input's pivot is O0. `crank` and `rocker` are each a pivot and a joint.
+
+    `fold_angle` gives the sine of a transmission angle that belongs to no dyad.
+    """
 
     title: str
     bodies: Mapping[str, tuple[str, ...]]
@@ -61,12 +64,21 @@ class Topology:
     transmission: tuple[tuple[str, str, str], ...]
     crank: tuple[str, str]
     rocker: tuple[str, str]
+    fold_angle: Callable[[Positions], Mapping[str, Floats]] | None = None
 
     def mechanism(
         self, inputs: tuple[Input, ...], output: Output, solver: Callable[[Floats], Positions]
     ) -> Mechanism:
         loops = tuple(Loop(points, self.title) for points in self.loops)
-        return Mechanism(self.bodies, loops, self.transmission, inputs, output, solver)
+        return Mechanism(
+            self.bodies,
+            loops,
+            self.transmission,
+            inputs,
+            output,
+            solver,
+            other_transmission=self.fold_angle,
+        )
 
     def rocker_angle(self, joints: Joints, near: float) -> float:
         """The output link's angle in the first pose, within half a turn of `near`."""

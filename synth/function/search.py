@@ -18,12 +18,10 @@ from synth.progress import Monitor
 from synth.spec.model import Spec
 
 # At effort 1: the starts that all the kinds share, and how many a kind takes in one round.
-_STARTS, _ROUND = 2000, 125
+_STARTS, _ROUND = 1600, 125
 _ALTERNATIVES = 4
-# An error above this share of the range is no answer to speak of.
-_POOR = 0.15
 # Least swings, in degrees, of further candidates that lose less when they are built.
-_WIDE_SWINGS, _AS_BUILT_SWINGS = (90,), (60, 90, 130, 180)
+_WIDE_SWINGS, _AS_BUILT_SWINGS = (90,), (60, 100, 150)
 
 
 def kinds_for(spec: Spec) -> list[v.Kind]:
@@ -79,13 +77,19 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
             problem = Problem(spec, kind, swing)
             if problem.least_swings != Problem(spec, kind).least_swings and not monitor.cancelled:
                 wider = Exploration(problem, monitor)
-                run(wider, count, 0.8 + 0.19 * (index + 1) / len(swings), 0, swing)
+                run(
+                    wider,
+                    count // 2 if len(kinds) > 2 and as_built else count,
+                    0.8 + 0.19 * (index + 1) / len(swings),
+                    0,
+                    swing,
+                )
                 note = f"The swings that the spec leaves free are held to {swing}° or more."
                 wide += [one.noted(note) for one in ranked(wider.found.values())[:1]]
     first, *others = _varied(narrow, wide, _ALTERNATIVES * (3 if as_built else 1))
     if not monitor.cancelled:
         first = first.noted(*binding_notes(first, monitor))
-    if first.error > _POOR * first.span:
+    if first.is_poor:
         first = first.noted(
             "No linkage found follows this function closely. Leave out the target's angles, "
             "narrow its range or try another mechanism.type."
@@ -101,8 +105,10 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
 def _budget(spec: Spec, kinds: list[v.Kind]) -> tuple[int, int]:
     """The rounds for each kind, and the starts in a round."""
     starts = _STARTS * spec.search.effort / math.sqrt(len(kinds))
-    if not kinds[-1].joints or spec.limits.full_rotation:
+    if not kinds[-1].joints or spec.search.minimize == "as-built":
         starts /= 2
+    if kinds[-1].joints and spec.limits.full_rotation:
+        starts /= 3
     rounds = math.ceil(starts / _ROUND)
     return rounds, max(16, round(starts / rounds))
 
@@ -136,7 +142,7 @@ def _varied(narrow: list[Checked], wide: list[Checked], most: int) -> list[Check
             and math.isclose(one.error, other.error, rel_tol=0.02, abs_tol=one.rounding)
             for other in kept
         )
-        useless = one.error > max(_POOR * one.span, 2 * narrow[0].error)
+        useless = one.is_useless(narrow[0])
         if not twin and not useless and len(kept) < max(most + 1, len(leaders) + len(wide)):
             kept.append(one)
     return ranked(kept)

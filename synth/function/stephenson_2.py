@@ -13,12 +13,12 @@ from synth.arrays import Floats
 from synth.families import Family
 from synth.function.circuit import Chain
 from synth.function.generator import Branch, Dials, Joints, Topology
-from synth.function.stephenson import InputLink, Stephenson, driven_link, trace
+from synth.function.stephenson import InputLink, Stephenson, driven_link, fold_angle, trace
 from synth.mechanism import GROUND, Mechanism
 from synth.spec.model import Spec
 from synth.spec.section import Degrees, Length
 
-# The chain has no dyad of its own. The angles at which the rods meet the coupler count instead.
+# The chain has no dyad of its own. The angles at which the rods meet the coupler count too.
 _BINARY_INPUT = Topology(
     "Stephenson II",
     {
@@ -33,6 +33,7 @@ _BINARY_INPUT = Topology(
     transmission=(("A", "C", "B"), ("A", "E", "D")),
     crank=("O0", "A"),
     rocker=("O1", "B"),
+    fold_angle=fold_angle(("CB", "ED"), "BD"),
 )
 _TERNARY_INPUT = Topology(
     "Stephenson II",
@@ -48,6 +49,7 @@ _TERNARY_INPUT = Topology(
     transmission=(("B", "C", "A"), ("D", "E", "A")),
     crank=("O0", "B"),
     rocker=("O1", "A"),
+    fold_angle=fold_angle(("CB", "ED"), "AA"),
 )
 
 

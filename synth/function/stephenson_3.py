@@ -16,7 +16,7 @@ from synth.dyad import pinned_dyad
 from synth.families import Family
 from synth.function.circuit import Chain
 from synth.function.generator import Branch, Dials, Joints, Topology
-from synth.function.stephenson import InputLink, Stephenson, driven_link, trace
+from synth.function.stephenson import InputLink, Stephenson, driven_link, fold_angle, trace
 from synth.mechanism import GROUND, Mechanism
 from synth.spec.model import Spec
 from synth.spec.section import Length, Offset
@@ -50,6 +50,7 @@ _BINARY_INPUT = Topology(
     transmission=(("B", "C", "A"), ("E", "D", "A")),
     crank=("O0", "B"),
     rocker=("O1", "A"),
+    fold_angle=fold_angle(("CB", "DE"), "AA"),
 )
 
 
