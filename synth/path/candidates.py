@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -16,6 +16,7 @@ from synth.path import variables as v
 from synth.path.cognates import cognates
 from synth.path.misses import LEVER
 from synth.path.problem import Problem
+from synth.path.stations import in_order, thinned
 from synth.progress import Monitor
 from synth.response import Response, respond
 
@@ -26,6 +27,8 @@ NEGLIGIBLE = 2e-6
 _ALIKE = 0.25
 _ROTATION_SLACK = math.radians(0.05)
 _POOR_FIT = 0.1
+# How much worse a miss counts when some point is nearer to another stretch of the path.
+_DISORDER = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +45,43 @@ class Candidate:
     faults: dict[str, str]
 
 
+@dataclass(eq=False)
+class Leaderboard:
+    """Every candidate of a search so far. It tells the monitor of each new best."""
+
+    problem: Problem
+    monitor: Monitor
+    entries: list[Candidate] = field(default_factory=list)
+    best: Candidate | None = None
+
+    @property
+    def is_over(self) -> bool:
+        wanted = self.problem.spec.search.wanted_error
+        return self.monitor.cancelled or bool(wanted and self.best and self.best.error <= wanted)
+
+    def enter(self, candidates: Iterable[Candidate | None], done: float) -> None:
+        before = self.best
+        self.entries += filter(None, candidates)
+        self.best = next(iter(_ranked(self.problem, self.entries)), None)
+        if self.best is None:
+            self.monitor.report(done, "Searching for a mechanism within the limits")
+        else:
+            message = f"Searching: {self.problem.objective} error {self.best.error:.3g}"
+            self.monitor.report(done, message, None if self.best is before else self.best.design)
+
+
+def _ranked(problem: Problem, candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Those within the limits, by score, with any that reach the wanted error first."""
+    wanted = problem.spec.search.wanted_error or 0
+    return sorted(
+        (c for c in candidates if not c.faults), key=lambda c: (c.error > wanted, c.score)
+    )
+
+
 def check(problem: Problem, row: Floats, notes: tuple[str, ...] = ()) -> Candidate | None:
     """Simulate a row from its dimensions alone. None if it is no mechanism."""
+    if not np.isfinite(row).all():
+        return None
     try:
         design = v.to_design(row, problem.frame, problem.spec, notes)
         response = respond(design)
@@ -61,9 +99,10 @@ def check(problem: Problem, row: Floats, notes: tuple[str, ...] = ()) -> Candida
     error = response.measure(problem.objective)
     miss = error / size
     if not target.continuous or target.rotations is not None:
-        poses = _nearest_poses(problem, response, turn)
-        if not target.continuous and (np.diff(poses) < 0).any():
-            faults["target.points"] = "The points are not met in their order."
+        poses, disorder = _meeting_poses(problem, response)
+        if disorder is not None and not target.continuous:
+            miss = _DISORDER * max(miss, disorder / size)
+            notes += (f"Taken strictly in order, the points are missed by up to {disorder:.3g}.",)
         if target.rotations is not None:
             twist = np.abs(np.interp(poses, np.arange(len(turn)), turn) - target.rotations).max()
             miss = math.hypot(miss, LEVER * twist)
@@ -76,24 +115,24 @@ def check(problem: Problem, row: Floats, notes: tuple[str, ...] = ()) -> Candida
     return Candidate(row, replace(design, notes=notes), error, score, faults)
 
 
-def _nearest_poses(problem: Problem, response: Response, turn: Floats) -> Floats:
-    """Where each of the target's points is met, as a fractional index of the poses."""
-    target, steps = problem.target, len(turn) - 1
+def _meeting_poses(problem: Problem, response: Response) -> tuple[Floats, float | None]:
+    """Where each of the target's points is met, as a fractional index of the poses.
+
+    If the nearest poses are out of order, these are the nearest in order, with their largest miss.
+    """
+    target, traced = problem.target, np.asarray(response.generated, complex)
+    points, steps = target.points, len(traced) - 1
     if target.timing is not None:
-        return np.abs(target.timing) / problem.sweeps[0] * steps
-    traced, points = np.asarray(response.generated, complex), target.points
+        return np.abs(target.timing) / problem.sweeps[0] * steps, None
     line = shapely.linestrings(traced.real, traced.imag)
     along = shapely.line_locate_point(line, shapely.points(points.real, points.imag))
     poses = np.interp(along, np.r_[0, np.cumsum(np.abs(np.diff(traced)))], np.arange(steps + 1))
-    # A path may come back to a point that it has been through. The ends are known, and a point
-    # that is given twice cannot be placed by distance.
     poses[0] = 0
-    if not target.closed:
-        poses[-1] = steps
-    index = np.arange(len(points))
-    _, which, counts = np.unique(points, return_inverse=True, return_counts=True)
-    known = (counts[which] == 1) | (index == 0) | (index == index[-1]) & (not target.closed)
-    return np.interp(index, np.r_[index[known], len(index)], np.r_[poses[known], steps])
+    if (np.diff(poses) > 0).all():
+        return poses, None
+    kept = thinned(len(points), 400)
+    met = in_order(points[kept], traced)
+    return np.interp(np.arange(len(points)), kept, met), np.abs(traced[met] - points[kept]).max()
 
 
 def _awkwardness(problem: Problem, design: Design, response: Response) -> float:
@@ -136,7 +175,7 @@ def distinct(rows: Floats, most: int, alike: float = _ALIKE) -> list[int]:
 
 def offer(problem: Problem, candidates: Sequence[Candidate], monitor: Monitor) -> list[Design]:
     """The best, then other solutions and every kind tried, with the cognates of each."""
-    ranked = sorted((c for c in candidates if not c.faults), key=lambda c: c.score)
+    ranked = _ranked(problem, candidates)
     if not ranked:
         return []
     ranked = [ranked[i] for i in distinct(np.array([c.row for c in ranked]), len(ranked))]

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from synth.arrays import Floats
 from synth.numerics.compiled import kernel
 from synth.path import variables as v
@@ -122,3 +124,15 @@ def excesses(row: Floats, rules: Rules, spans: Floats, out: Floats) -> None:
         for j in range(i):
             out[count] = abs(spans[i] - spans[j]) - (rules.ratio if i < sides else rules.spread)
             count += 1
+
+
+@kernel
+def total_excess(rows: Floats, rules: Rules, out: Floats) -> None:
+    """Each row's sum of the excesses of the rules that it breaks."""
+    spans, excess = np.empty(SPANS), np.empty(CONSTRAINTS)
+    for n in range(len(rows)):
+        excesses(rows[n], rules, spans, excess)
+        out[n] = 0.0
+        for c in range(CONSTRAINTS):
+            # An excess that is NaN belongs to a pose that does not assemble.
+            out[n] += 1.0 if math.isnan(excess[c]) else max(excess[c], 0.0)

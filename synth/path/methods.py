@@ -2,7 +2,23 @@
 
 from collections.abc import Mapping
 
+from synth.design import Design
+from synth.errors import InputError
 from synth.families import Method
-from synth.path import multistart
+from synth.path import free_coupler_search, multistart
+from synth.path.options import PathOptions
+from synth.progress import Monitor
+from synth.spec.model import Spec
 
-METHODS: Mapping[str, Method] = {"best": multistart.search}
+
+def best(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:
+    for key, field in PathOptions.model_fields.items():
+        if getattr(spec.search, key) != field.default:
+            raise InputError(
+                'only search.method = "free-coupler" reads this key. Set that, or leave it out.',
+                f"search.{key}",
+            )
+    return multistart.search(spec, seed, monitor, start)
+
+
+METHODS: Mapping[str, Method] = {"best": best, "free-coupler": free_coupler_search.search}

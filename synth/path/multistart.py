@@ -8,7 +8,7 @@ import numpy as np
 from synth.design import Design
 from synth.parallel import run_jobs
 from synth.path import variables as v
-from synth.path.candidates import OFFERED, Candidate, check, offer, refusal
+from synth.path.candidates import OFFERED, Candidate, Leaderboard, check, offer, refusal
 from synth.path.cognates import cognates, driven_backwards
 from synth.path.polish import COARSE, MEDIUM, Batch, Polisher
 from synth.path.problem import Problem
@@ -16,22 +16,30 @@ from synth.path.seeds import make_seeds
 from synth.progress import Monitor
 from synth.spec.model import Spec
 
-# At an effort of 1. A wave's jobs are shared equally among the kinds and the tiers of rules.
-_WAVES, _JOBS, _SEEDS = 5, 6, 360
+# A wave's jobs are shared equally among the kinds and the tiers of rules.
+_JOBS = 6
+# Seeds for each job: in all at an effort of 1, in the first wave and in a full one.
+_SEEDS, _FIRST_WAVE, _FULL_WAVE = 1800, 30, 360
 _POOL = 24
 
 
 def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:
-    tried: list[Candidate] = []
     for relaxed in False, True:
         problem = Problem(spec, relaxed)
         effort = min(spec.search.effort, 1) / 2 if relaxed else spec.search.effort
-        tried = _Search(problem, seed, monitor.part(0.95 * relaxed, 0.95 + 0.05 * relaxed)).run(
-            effort, start
-        )
-        if (designs := offer(problem, tried, monitor)) or monitor.cancelled:
+        board = Leaderboard(problem, monitor.part(0.95 * relaxed, 0.95 + 0.05 * relaxed))
+        _Search(problem, seed, board).run(effort, start)
+        if (designs := offer(problem, board.entries, monitor)) or monitor.cancelled:
             return designs
-    raise refusal(tried)
+    raise refusal(board.entries)
+
+
+def _wave_sizes(seeds: int) -> list[int]:
+    """Small waves come first, so that there is soon something to show."""
+    sizes = [_FIRST_WAVE]
+    while (left := seeds - sum(sizes)) >= _FIRST_WAVE:
+        sizes.append(min(3 * sizes[-1], _FULL_WAVE, left))
+    return sizes
 
 
 @dataclass(eq=False)
@@ -51,42 +59,34 @@ class _Lane:
 class _Search:
     problem: Problem
     seed: int
-    monitor: Monitor
-    checked: list[Candidate] = field(default_factory=list)
-    best: Candidate | None = None
+    board: Leaderboard
     done: float = 0.0
 
-    def run(self, effort: float, start: Design | None) -> list[Candidate]:
+    def run(self, effort: float, start: Design | None) -> None:
         problem = self.problem
-        polishers = [Polisher(problem, rules, self.monitor) for rules in problem.tiers]
+        polishers = [Polisher(problem, rules, self.board.monitor) for rules in problem.tiers]
         lanes = [_Lane(kind, polisher) for kind in problem.kinds for polisher in polishers]
         if start is not None:
             self._resume(start, lanes)
-        waves = math.ceil(_WAVES * effort)
-        seeds = max(round(_SEEDS * _WAVES * effort / waves), 40)
-        for wave in range(waves):
-            if self._is_over():
-                return self.checked
+        waves = _wave_sizes(round(_SEEDS * effort))
+        for wave, seeds in enumerate(waves):
+            if self.board.is_over:
+                return
             self._explore(lanes, wave, seeds)
-            self.done = 0.9 * (wave + 1) / waves
+            self.done = 0.9 * sum(waves[: wave + 1]) / sum(waves)
             self._finish(lanes, 1)
-        if not self._is_over():
+        if not self.board.is_over:
             self._finish(lanes, OFFERED + 2 if effort >= 0.2 else 3)
-        return self.checked
-
-    def _is_over(self) -> bool:
-        wanted = self.problem.spec.search.wanted_error
-        return self.monitor.cancelled or bool(wanted and self.best and self.best.error <= wanted)
 
     def _resume(self, start: Design, lanes: list[_Lane]) -> None:
-        """The start stands as a candidate, so the result is never worse than it."""
-        designs = [d for d in start.candidates if d.spec.task == "path"]
-        for kind in self.problem.kinds:
-            rows = [v.to_row(d, self.problem.frame) for d in designs if d.type == v.KINDS[kind]]
-            self._keep([check(self.problem, row) for row in rows])
-            for lane in lanes:
-                if rows and lane.kind == kind:
-                    lane.take(lane.polisher.settle(lane.polisher.adopt(rows, MEDIUM)))
+        """The start stands as a candidate too, so nothing is lost by searching further."""
+        rows = self.problem.rows_of(start)
+        self.board.enter(
+            run_jobs(lambda row: check(self.problem, row), rows, self.board.monitor), 0
+        )
+        for lane in lanes:
+            if own := [row for row in rows if row[v.KIND] == lane.kind]:
+                lane.take(lane.polisher.settle(lane.polisher.adopt(own, MEDIUM)))
         self._finish(lanes, 1)
 
     def _explore(self, lanes: list[_Lane], wave: int, count: int) -> None:
@@ -108,7 +108,7 @@ class _Search:
             return lane, found
 
         jobs = range(len(lanes) * math.ceil(_JOBS / len(lanes)))
-        for lane, found in run_jobs(work, jobs, self.monitor):
+        for lane, found in run_jobs(work, jobs, self.board.monitor):
             lane.take(found)
 
     def _finish(self, lanes: list[_Lane], count: int) -> None:
@@ -131,18 +131,4 @@ class _Search:
         def work(job: tuple[Polisher, Batch]) -> Candidate | None:
             return check(self.problem, job[0].finish(job[1]).rows[0])
 
-        self._keep(run_jobs(work, jobs, self.monitor))
-
-    def _keep(self, candidates: list[Candidate | None]) -> None:
-        before = self.best
-        for candidate in filter(None, candidates):
-            self.checked.append(candidate)
-            if not candidate.faults and (self.best is None or candidate.score < self.best.score):
-                self.best = candidate
-        if self.best is None:
-            self.monitor.report(self.done, "Searching for a mechanism within the limits")
-        else:
-            message = f"Searching: {self.problem.objective} error {self.best.error:.3g}"
-            self.monitor.report(
-                self.done, message, None if self.best is before else self.best.design
-            )
+        self.board.enter(run_jobs(work, jobs, self.board.monitor), self.done)

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Floats
-from synth.errors import InputError
+from synth.design import Design
+from synth.errors import InputError, NoMechanismError
 from synth.path import variables as v
-from synth.path.constraints import CONSTRAINTS, SPANS, Rules, excesses
+from synth.path.constraints import Rules, total_excess
 from synth.path.dimensions import path_target, prescribed_sweep
 from synth.path.slider_crank import refuse_output_pivot
 from synth.sizing import fixed_scale
@@ -31,6 +32,17 @@ class Problem:
 
     spec: Spec
     relaxed: bool = False
+
+    def __post_init__(self) -> None:
+        longest = self.spec.limits.max_length
+        if longest and len(self.pivots) == 2:
+            (low, high), (other_low, other_high) = self.pivots.values()
+            ground = self.frame.size * _distance_to(other_low - high, other_high - low)
+            if ground > longest * (1 + _MARGIN):
+                raise NoMechanismError(
+                    f"The pivots are at least {ground:.4g} apart, and the frame counts towards "
+                    f"limits.max_length, which is {longest:g}. Raise it, or move a pivot."
+                )
 
     @cached_property
     def target(self) -> PathTarget:
@@ -144,9 +156,18 @@ class Problem:
 
     def allows(self, row: Floats) -> bool:
         """Whether a row keeps the loosest rules, give or take their margin."""
-        excess = np.empty(CONSTRAINTS)
-        excesses(row, self.tiers[-1], np.empty(SPANS), excess)
-        return bool(excess.max() < 10 * _MARGIN) and np.sign(row[v.SWEEP]) in self.directions
+        excess = np.empty(1)
+        total_excess(row[None], self.tiers[-1], excess)
+        return bool(excess[0] < 10 * _MARGIN) and np.sign(row[v.SWEEP]) in self.directions
+
+    def rows_of(self, start: Design) -> list[Floats]:
+        """Those of a design's candidates that are of a kind to be searched."""
+        kinds = [v.KINDS[kind] for kind in self.kinds]
+        own = [d for d in start.candidates if d.spec.task == "path" and d.type in kinds]
+        rows = [v.to_row(design, self.frame) for design in own]
+        for row in rows:
+            row[v.SWEEP] = np.sign(row[v.SWEEP]) * np.clip(abs(row[v.SWEEP]), *self.sweeps)
+        return rows
 
     def bounds(self, rows: Floats) -> Floats:
         """The least and the greatest value of each row's variables."""
@@ -163,5 +184,5 @@ class Problem:
 
 
 def _distance_to(low: complex, high: complex) -> float:
-    """From the path's centre to a box."""
+    """From the origin to a box."""
     return math.hypot(np.clip(0, low.real, high.real), np.clip(0, low.imag, high.imag))

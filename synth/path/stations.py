@@ -20,6 +20,11 @@ def arc_shares(curve: Points) -> Floats:
     return along / along[-1]
 
 
+def thinned(total: int, most: int) -> np.ndarray:
+    """At most so many indices below `total`, evenly spread, with the first and the last."""
+    return np.linspace(0, total - 1, min(most, total)).round().astype(int)
+
+
 def make_stations(target: PathTarget, frame: Frame, count: int) -> tuple[Stations, Floats]:
     """About `count` stations, and a first guess at their drives."""
     curve, own = frame.inward(target.curve), frame.inward(target.points)
@@ -29,11 +34,9 @@ def make_stations(target: PathTarget, frame: Frame, count: int) -> tuple[Station
     shares = arc_shares(curve)
     even = np.interp(np.linspace(0, 1, _PIECES + 1), shares, curve)
     places, turns = np.zeros(0), np.zeros(0)
-    kept = np.unique(np.linspace(0, len(own) - 1, min(count * 3 // 2, len(own))).round()).astype(
-        int
-    )
+    kept = thinned(len(own), count * 3 // 2)
     if separate or target.rotations is not None:
-        places = (_places_on(own, even) if target.continuous else shares)[kept]
+        places = _places_on(own[kept], even, target.closed) if target.continuous else shares[kept]
         turns = np.full(len(kept), np.nan) if target.rotations is None else target.rotations[kept]
     if separate:
         points = own[kept]
@@ -52,6 +55,9 @@ def make_stations(target: PathTarget, frame: Frame, count: int) -> tuple[Station
         places, drives = np.r_[places, 1], np.r_[drives, 1]
     pinned = np.full(len(points), float(target.timing is not None))
     pinned[[0, -1]] = 1
+    if not separate and not target.closed:
+        # Without this a mean would give up the ends, which are where the work starts and stops.
+        weights[[0, -1]] = max(count / 20, 1)
     probes = count if target.continuous else 0
     weights = np.r_[weights, np.ones(probes)]
     share = _TIMED_CURVE_WEIGHT if separate else 1.0
@@ -70,16 +76,18 @@ def match_drives(row: Floats, stations: Stations, guess: Floats) -> Floats:
     """The drives, in order, at which a mechanism passes nearest the stations."""
     drive = np.linspace(0, 1, 721)
     path = np.nan_to_num(traced(row, drive), nan=1e6)
-    return np.where(stations.pinned, guess, drive[_in_order(stations.points, path)])
+    return np.where(stations.pinned, guess, drive[in_order(stations.points, path)])
 
 
-def _places_on(points: Points, even: Points) -> Floats:
-    places = _in_order(points, even) / _PIECES
+def _places_on(points: Points, even: Points, closed: bool) -> Floats:
+    places = in_order(points, even) / _PIECES
     places[0] = 0
+    if not closed:
+        places[-1] = 1
     return places
 
 
-def _in_order(points: Points, path: Points) -> np.ndarray:
+def in_order(points: Points, path: Points) -> np.ndarray:
     """The rising indices into `path` with the least sum of distances from `points`."""
     costs, before = [], np.zeros(len(path))
     for point in points:
