@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from export.assembly import Assembly, Part
+from export.drawing import font
 from export.film.shapes import joined
 from export.film.timeline import reach_drives
 from export.palette import part_colour
 from synth.arrays import Floats, Points
 from synth.mechanism import GROUND, Pose
+
+_LEGIBLE = 70
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,12 @@ class Face:
     low: float
     high: float
     colour: str
+    engraving: tuple[Points, ...] = ()
+
+    @property
+    def contours(self) -> tuple[Points, ...]:
+        """The rings and the engraving, which runs there and back so that it encloses nothing."""
+        return (*self.rings, *(np.r_[line, line[-2:0:-1]] for line in self.engraving))
 
     @property
     def is_plate(self) -> bool:
@@ -31,9 +40,7 @@ class Face:
         return self.part.component.role == "frame" and self.part.component.cut
 
 
-def faces_of(
-    assembly: Assembly, tolerance: float, parts: Iterable[Part] | None = None
-) -> list[Face]:
+def faces_of(assembly: Assembly, tolerance: float) -> list[Face]:
     """Arcs become chords that stray from them by at most `tolerance` mm."""
     return [
         Face(
@@ -45,10 +52,18 @@ def faces_of(
             slab.low,
             slab.high,
             part_colour(assembly.mechanism, part),
+            _engraving(part, tolerance),
         )
-        for part in (assembly.parts if parts is None else parts)
+        for part in assembly.parts
         for slab in part.slabs
     ]
+
+
+def _engraving(part: Part, tolerance: float) -> tuple[Points, ...]:
+    """Its scales, and those of its labels that are large enough to read at this tolerance."""
+    labels = [label for label in part.component.labels if label.height > _LEGIBLE * tolerance]
+    lines = [*part.component.strokes, *(line for label in labels for line in font.strokes(label))]
+    return tuple(part.turn * np.array(line) + part.shift for line in lines)
 
 
 def swept(assembly: Assembly, faces: Sequence[Face]) -> list[Points]:
@@ -82,7 +97,7 @@ class Outlines:
     """The rings of many faces in one array, so that one multiplication moves them all."""
 
     def __init__(self, faces: Sequence[Face]) -> None:
-        flat = [joined(face.rings, closed=True) for face in faces]
+        flat = [joined(face.contours, closed=True) for face in faces]
         self.points = np.concatenate([np.zeros(0, complex), *(points for points, _ in flat)])
         self.codes = [codes for _, codes in flat]
         counts = [len(codes) for codes in self.codes]

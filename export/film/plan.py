@@ -33,12 +33,13 @@ class Plan:
         faces = [face for face in faces if face not in under]
 
         self.backdrop = scale_bar(assembly, self.fit.scale, box, theme)
-        edge = tint(theme.muted, theme.paper, 0.35)
+        edge = tint(theme.muted, theme.paper, 0.2)
         for face in under:
             fill = tint(face.colour, theme.paper, 0.72 if face.is_plate else 0)
-            self.backdrop.add(rings([self.fit(ring) for ring in face.rings]), fill, edge, 0.9)
-        glass = 0.2 / max(1, sum(face.is_plate for face in faces)) ** 0.75
-        looks = [_look(face, glass, edge) for face in faces]
+            self.backdrop.add(rings([self.fit(ring) for ring in face.contours]), fill, edge, 0.9)
+        plates = max(1, sum(face.is_plate for face in faces))
+        faint = tint(theme.muted, alpha=0.8 / plates**0.5)
+        looks = [_look(face, 0.2 / plates**0.75, faint) for face in faces]
         self.fills, self.edges = [fill for fill, _ in looks], [edge for _, edge in looks]
         self.outlines = Outlines(faces)
         self.movers = Movers([face.part.body for face in faces])

@@ -114,7 +114,7 @@ class Prisms:
         walls = [wall for wall in walls if wall.face in number]
         self.tops = Outlines(faces)
         self.top_z = np.array([face.high for face in faces])
-        self.top_looks = [_top_look(face, glass, camera.fit.scale) for face in faces]
+        self.top_looks = [_top_look(face, glass) for face in faces]
 
         counts = [len(wall.ring) + 1 for wall in walls]
         self.corners = np.concatenate([np.append(wall.ring, wall.ring[0]) for wall in walls])
@@ -123,9 +123,12 @@ class Prisms:
         self.last = np.cumsum(counts) - 1
         self.low, self.high, self.rank = np.array([(w.low, w.high, w.rank) for w in walls]).T
         sizes = np.array([np.ptp(wall.ring.real) + np.ptp(wall.ring.imag) for wall in walls])
-        tones = np.clip(np.sqrt(sizes * camera.fit.scale / 2.5), 1, _MOST_TONES).astype(int)
+        tones = np.clip(np.sqrt(sizes * camera.fit.scale / 3.2), 1, _MOST_TONES).astype(int)
+        tones[[wall.face.is_plate for wall in walls]] = 1
         self.tones = tones[self.wall_of]
-        self.shades = [_shades(w.face, n) for w, n in zip(walls, tones.tolist(), strict=True)]
+        self.shades = [
+            _shades(w.face, n, glass) for w, n in zip(walls, tones.tolist(), strict=True)
+        ]
 
     def paint(self, turn: Points, shift: Points) -> tuple[Floats, Shapes]:
         """For a turn and a shift of each face: the shapes, and columns of keys to sort them by."""
@@ -180,16 +183,16 @@ def in_order(*painted: tuple[Floats, Shapes]) -> Shapes:
     )
 
 
-def _top_look(face: Face, glass: Rgba, scale: float) -> tuple[Rgba, Rgba, float]:
+def _top_look(face: Face, glass: Rgba) -> tuple[Rgba, Rgba, float]:
     if face.is_plate:
-        return glass, tint(face.colour, share=0.25, alpha=0.8), 0.6
+        return glass, tint(face.colour, share=0.2, alpha=min(1, 3.2 * glass[3])), 0.6
     if face.part.component.cut:
-        return tint(face.colour), tint(face.colour, "#FFFFFF", 0.35), 0.5
+        return tint(face.colour), tint(face.colour, share=0.3), 0.45
     return tint(face.colour, "#FFFFFF", 0.4), CLEAR, 0
 
 
-def _shades(face: Face, count: int) -> list[Rgba]:
+def _shades(face: Face, count: int, glass: Rgba) -> list[Rgba]:
     """From the wall that faces left, towards the light, to the one that faces right."""
-    alpha = 0.55 if face.is_plate else 1.0
+    alpha = 2 * glass[3] if face.is_plate else 1.0
     base = face.colour if face.part.component.cut else "#A3ABB5"
     return [tint(base, share=0.08 + 0.36 * (i + 0.5) / count, alpha=alpha) for i in range(count)]

@@ -48,7 +48,7 @@ class Scene:
         body = sheet.inset(0, 0, 0, 58)
         crowded = options.view == "auto" and len(design.mechanism.stages) > _FEW_STAGES
         if width >= 1.15 * height:
-            machine, side = body.columns(2.2 if crowded else 1.55, 1, gap=24)
+            machine, side = body.columns(2.55 if crowded else 1.55, 1, gap=24)
             upper, lower = side.rows(1.3, 1, gap=14)
         else:
             machine, side = body.rows(1.7, 1, gap=16)
@@ -115,8 +115,11 @@ class Scene:
             return [Stack(design, assembly, box, theme, options.explode)]
         if view == "parts" or not many:
             return [Plan(design, assembly, box, theme)]
-        tower, grid = box.columns(1, 1.3, gap=16)
-        return [Stack(design, assembly, tower, theme), Skeleton(design, grid, theme, by_stage=True)]
+        tower, grid = box.columns(1, 1.12, gap=14)
+        return [
+            Stack(design, assembly, tower, theme, fill=True),
+            Skeleton(design, grid, theme, by_stage=True),
+        ]
 
     def _heading(self, sheet: Box, design: Design, errors: tuple[str, ...]) -> Shapes:
         theme, top = self.theme, complex(sheet.left, sheet.top)

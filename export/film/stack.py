@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,32 +11,54 @@ import numpy as np
 
 from export.assembly import Assembly
 from export.film.faces import Face, Movers, faces_of, swept
+from export.film.lettering import Words
 from export.film.prisms import Camera, Prisms, in_order, walls_of
 from export.film.shapes import Fit, Shapes
 from export.film.style import Box, Theme, tint
 from export.film.tracer import Tracer
 from export.palette import FRAME
-from synth.arrays import Floats
+from synth.arrays import Floats, Points
 from synth.design import Design
 from synth.mechanism import GROUND
 
-_AZIMUTH = math.radians(-24)
+_LOWEST_VIEW = 19
+_MOST_SPREAD = 1.5
+_TURNS = np.radians(np.arange(-48, 49, 4))
+_FAVOURITE_TURN = math.radians(-20)
 
 
 class Stack:
+    """With `fill`, a squat tower is drawn taller, and says so, to open up its stages."""
+
     def __init__(
-        self, design: Design, assembly: Assembly, box: Box, theme: Theme, explode: float = 0
+        self,
+        design: Design,
+        assembly: Assembly,
+        box: Box,
+        theme: Theme,
+        explode: float = 0,
+        *,
+        fill: bool = False,
     ) -> None:
         self.assembly = assembly
         self.backdrop = Shapes()
         self.tracer = Tracer(design, assembly, theme)
-        self.tracer_z = self.tracer.height + explode * (
-            self.tracer.height - assembly.build.thickness / 2
-        )
-        self.camera = camera = self._aim(_exploded(faces_of(assembly, 0.5), explode), box)
-        faces = _exploded(faces_of(assembly, 0.12 / camera.fit.scale), explode)
+        coarse = faces_of(assembly, 0.5)
+        reach = swept(assembly, coarse)
+        if fill and (explode := _spread_to_fill(coarse, reach, box)):
+            foot = complex(box.centre.real, box.bottom + 3)
+            self.backdrop.words.append(
+                Words("Layers drawn apart", foot, 12, theme.muted, align="centre")
+            )
+            box = box.inset(0, 20, 0, 0)
+        self.tracer_z = self.tracer.height * (1 + explode) - explode * assembly.build.thickness / 2
+        self.camera = camera = self._aim(_parted(coarse, explode, fill), reach, box)
+        faces = _parted(faces_of(assembly, 0.12 / camera.fit.scale), explode, fill)
         walls = walls_of(faces, camera)
-        glass = tint(FRAME, alpha=0.2)
+        # The more plates there are to look through, the clearer each must be.
+        glass = tint(
+            FRAME, alpha=float(np.interp(sum(f.is_plate for f in faces), [2, 20], [0.26, 0.15]))
+        )
         fixed = [face for face in faces if face.part.body == GROUND]
         moving = [face for face in faces if face.part.body != GROUND]
         at_home = np.ones(len(fixed), complex), np.zeros(len(fixed), complex)
@@ -53,13 +74,12 @@ class Stack:
             shapes.extend(traced)
             yield shapes
 
-    def _aim(self, faces: Sequence[Face], box: Box) -> Camera:
+    def _aim(self, faces: Sequence[Face], reach: Sequence[Points], box: Box) -> Camera:
         """A flat machine is seen from well above, and a tower from lower, between its plates."""
-        reach = swept(self.assembly, faces)
         plan = np.concatenate(reach)
         tallness = max(face.high for face in faces) / max(np.ptp(plan.real), np.ptp(plan.imag))
-        elevation = math.radians(np.interp(tallness, [0.2, 1.2], [40, 20]))
-        camera = Camera(cmath.rect(1, _AZIMUTH), elevation, Fit(1, 0))
+        elevation = math.radians(np.interp(tallness, [0.15, 0.9], [42, _LOWEST_VIEW]))
+        camera = Camera(_clearest_turn(faces, reach), elevation, Fit(1, 0))
         seen = [
             camera(places, z)
             for face, places in zip(faces, reach, strict=True)
@@ -69,12 +89,40 @@ class Stack:
         return replace(camera, fit=Fit.of(np.concatenate(seen), box.padded(3)))
 
 
-def _exploded(faces: Sequence[Face], explode: float) -> list[Face]:
-    """Each part rises whole. A pin goes with its head, so that the head meets nothing new."""
+def _clearest_turn(faces: Sequence[Face], reach: Sequence[Points]) -> complex:
+    """A turn of the base that takes the posts off the middle, and leaves x pointing rightwards."""
+    moving = np.concatenate([r for f, r in zip(faces, reach, strict=True) if f.part.body != GROUND])
+    middle = moving.mean()
+    posts = [f for f in faces if f.part.body == GROUND and not f.part.component.cut]
+    turns = np.exp(1j * _TURNS)
+    seen = np.outer(turns, [face.rings[0].mean() - middle for face in posts]) / moving.std()
+    heights = np.array([face.high - face.low for face in posts])
+    in_the_way = np.exp(-((seen.real / 0.5) ** 2)) @ heights / max(heights.sum(), 1)
+    return complex(turns[np.argmin(in_the_way + 0.1 * np.abs(_TURNS - _FAVOURITE_TURN))])
+
+
+def _spread_to_fill(faces: Sequence[Face], reach: Sequence[Points], box: Box) -> float:
+    plan, elevation = np.concatenate(reach), math.radians(_LOWEST_VIEW)
+    across = max(np.ptp(plan.real), np.ptp(plan.imag))
+    room = across * (box.height / box.width - math.sin(elevation)) / math.cos(elevation)
+    spread = min(room / max(face.high for face in faces) - 1, _MOST_SPREAD)
+    return spread if spread > 0.2 else 0
+
+
+def _parted(faces: Sequence[Face], spread: float, stretch: bool) -> list[Face]:
+    """Each part rises whole, a pin with its head so that the head meets nothing new.
+
+    With `stretch`, pins and posts lengthen instead, and the machine stays joined up.
+    """
     raised = []
     for _, group in groupby(faces, key=lambda face: face.part.name):
         own = list(group)
+        if stretch and not own[0].part.component.cut:
+            raised += [
+                replace(f, low=f.low * (1 + spread), high=f.high * (1 + spread)) for f in own
+            ]
+            continue
         widest = max(own, key=lambda face: np.ptp(face.rings[0].real))
-        rise = explode * (widest.low + widest.high) / 2
+        rise = spread * (widest.low + widest.high) / 2
         raised += [replace(face, low=face.low + rise, high=face.high + rise) for face in own]
     return raised

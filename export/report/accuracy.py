@@ -76,7 +76,7 @@ def candidates(document: Document, design: Design, assembly: Assembly) -> None:
     rivals = []
     for one in compared:
         try:
-            summary, built = summarize(one, 720), as_built_error(one, assembly.scale)
+            summary, built = summarize(one), as_built_error(one, assembly.scale)
         except InputError:
             continue
         rivals.append(_Rival(summary, summary.figures[measure], built, one is everyone[0]))

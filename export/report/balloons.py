@@ -2,53 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
 from export.film.faces import Face
-from export.film.shapes import Fit
+from export.film.lettering import width_of
+from export.film.shapes import Fit, Shapes
 from export.film.style import Box, tint
 from export.outline import as_xy
 from export.report.document import THEME, Document
 from synth.arrays import Points
 
 _RADIUS = 5.2
+_SIZE = 6.2
 _LONGEST_ROW = 6
 # Places to try around a part, nearest first.
-_AROUND = (np.array([13, 19, 27, 38, 52])[:, None] * np.exp(1j * np.pi / 8 * np.arange(16))).ravel()
+_AROUND = (np.array([14, 21, 30, 42, 56])[:, None] * np.exp(1j * np.pi / 8 * np.arange(16))).ravel()
 
 
-def add_balloons(document: Document, box: Box, fit: Fit, faces: Sequence[Face]) -> None:
-    groups = _groups(faces, fit)
-    taken = np.array([anchor for anchor, _ in groups], complex)
+@dataclass
+class _Callout:
+    """Where to point, any joint's name, and the marks there from the lowest part up."""
+
+    anchor: complex
+    joint: str = ""
+    marks: list[str] = field(default_factory=list)
+
+
+def add_balloons(
+    document: Document, box: Box, fit: Fit, faces: Sequence[Face], joints: Mapping[str, complex]
+) -> None:
+    callouts = _callouts(faces, fit, joints)
+    taken = np.array([callout.anchor for callout in callouts], complex)
     links = [face for face in faces if face.part.component.cut and not face.is_plate]
     covered = shapely.union_all([shapely.Polygon(as_xy(fit(face.rings[0]))) for face in links])
-    for anchor, marks in groups:
-        row = _place(anchor, len(marks), box, taken, covered)
+    balloons = Shapes()
+    for callout in callouts:
+        anchor, texts = callout.anchor, [callout.joint] * bool(callout.joint) + callout.marks
+        widths = [max(2 * _RADIUS, width_of(text, _SIZE) + 4.4) for text in texts]
+        row = _place(anchor, sum(widths), box, taken, covered)
         end = row[np.abs(row - anchor).argmin()]
-        taken = np.r_[taken, row, np.linspace(anchor, end, 4)[1:-1]]
+        taken = np.r_[taken, row, np.linspace(anchor, end, 5)[1:-1]]
         document.shapes.line([anchor, end], tint(THEME.ink), 0.4)
-        document.shapes.dot(anchor, 0.8, tint(THEME.ink), tint(THEME.paper), 0.3)
-        for centre, mark in zip(row, marks, strict=True):
-            size = min(6, 12.5 / max(1, len(mark)))
-            document.shapes.dot(centre, _RADIUS, tint(THEME.paper), tint(THEME.ink), 0.5)
-            document.write(mark, centre - 0.36j * size, size, align="centre")
+        document.shapes.dot(anchor, 0.7, tint(THEME.ink), tint(THEME.paper), 0.3)
+        left = row[0].real - _RADIUS
+        for index, (text, width) in enumerate(zip(texts, widths, strict=True)):
+            dark = index == 0 and callout.joint
+            fill, ink = (THEME.ink, THEME.paper) if dark else (THEME.paper, THEME.ink)
+            pill = Box(left, end.imag - _RADIUS, width, 2 * _RADIUS)
+            balloons.card(pill, tint(fill), _RADIUS - 0.5, tint(THEME.muted))
+            document.write(text, pill.centre - 0.36j * _SIZE, _SIZE, ink, align="centre")
+            left += width
+    document.shapes.extend(balloons)
 
 
-def _groups(faces: Sequence[Face], fit: Fit) -> list[tuple[complex, list[str]]]:
-    """Where to point, and the marks there from the lowest part up, each named once."""
-    groups: list[tuple[complex, list[str]]] = []
+def _callouts(faces: Sequence[Face], fit: Fit, joints: Mapping[str, complex]) -> list[_Callout]:
+    callouts = [_Callout(complex(fit(at)), name) for name, at in joints.items()]
     first = {face.part.name: face for face in reversed(faces)}
     for face in sorted(first.values(), key=lambda face: face.part.z):
         anchor, mark = complex(fit(_anchor(face))), face.part.component.mark
-        marks = next((own for at, own in groups if abs(at - anchor) < 1), None)
-        if marks is None or len(marks) == _LONGEST_ROW:
-            groups.append((anchor, [mark]))
-        elif mark not in marks:
-            marks.append(mark)
-    return groups
+        there = [one for one in callouts if abs(one.anchor - anchor) < 0.6]
+        if any(mark in one.marks for one in there):
+            continue
+        if there and len(there[-1].marks) < _LONGEST_ROW:
+            there[-1].marks.append(mark)
+        else:
+            callouts.append(_Callout(anchor, marks=[mark]))
+    return callouts
 
 
 def _anchor(face: Face) -> complex:
@@ -63,10 +87,10 @@ def _anchor(face: Face) -> complex:
 
 
 def _place(
-    anchor: complex, count: int, box: Box, taken: Points, covered: shapely.Geometry
+    anchor: complex, length: float, box: Box, taken: Points, covered: shapely.Geometry
 ) -> Points:
-    """The centres of a row of balloons, from left to right."""
-    along = 2 * _RADIUS * np.arange(count)
+    """Points along the middle of a row of balloons, from left to right."""
+    along = np.linspace(0, length - 2 * _RADIUS, math.ceil(length / _RADIUS / 1.5))
     rows = anchor + _AROUND[:, None] + along - along[-1] * (_AROUND.real < -1e-6)[:, None]
     inside = box.padded(_RADIUS)
     outside = (np.abs((rows - inside.centre).real) > inside.width / 2) | (

@@ -110,22 +110,25 @@ def task(document: Document, design: Design, summary: Summary) -> None:
 def dimensions(document: Document, design: Design, assembly: Assembly) -> None:
     mechanism, build = design.mechanism, assembly.build
     stages = len(mechanism.stages)
-    height = 250 if stages <= 2 else min(620, 165 * math.sqrt(stages))
+    height = 250 if stages <= 2 else min(620, 150 * math.sqrt(stages))
+    left = document.y - document.area.bottom - 80
+    height = min(height, left) if left > 0.75 * height else height
     drawn = stages <= _MOST_DIAGRAMS
-    document.heading("Dimensions", keep=height + 30 if drawn else 80)
-    document.paragraph(
-        f"One unit of the design's lengths is built as {length_text(assembly.scale, build)} "
-        f"{build.units}. "
-        + "The diagram is at the start of the working range" * drawn
-        + (", with each stage at its own scale." if stages > 2 else ".") * drawn
-    )
+    document.heading("Dimensions", keep=height + 36 if drawn else 80)
     if drawn:
+        scales = ", with each stage at its own scale" if stages > 2 else ""
+        document.paragraph(f"The diagram is at the start of the working range{scales}.")
         box = document.take(height, after=10)
         skeleton = Skeleton(design, box, THEME, by_stage=stages > 2, text_size=SMALL, weight=0.7)
         document.shapes.extend(skeleton.backdrop)
         document.shapes.extend(next(skeleton.frames(np.zeros((1, len(mechanism.inputs))))))
         for diagram in skeleton.diagrams:
             diagram.name_points(document.shapes, SMALL - 0.6 * (stages > 2))
+    document.need(70)
+    document.paragraph(
+        "The design's dimensions are in the units of the target. One unit is built as "
+        f"{length_text(assembly.scale, build)} {build.units}."
+    )
     _parameters(document, design.dimensions)
 
     def built(length: float) -> str:

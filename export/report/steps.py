@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+import shapely
 
 from export.assembly import Assembly, Part
 from export.drawing.names import length_text
@@ -13,23 +15,26 @@ from export.film.faces import Face, faces_of
 from export.film.lettering import wrapped
 from export.film.shapes import Fit, rings
 from export.film.style import Box, tint
+from export.outline import as_xy
 from export.palette import GENERATED
 from export.report.balloons import add_balloons
 from export.report.document import LEADING, SMALL, THEME, Document
+from synth.arrays import Points
+from synth.mechanism import GROUND
 
 _PICTURE = 150
 _GAP = 10
 _PADDING = 8
+_MOST_ZOOM = 3
 
 
 def instructions(document: Document, assembly: Assembly) -> None:
     document.heading("Assembly steps", keep=300)
     document.paragraph(
-        "Work from the base up, with every cut part's engraved side facing up. Each picture looks "
-        "down on the machine at the start of its motion: set each link as it is drawn. New parts "
-        "are in colour, and those already in place are pale. A balloon holds a part's mark; "
-        "balloons in a row are parts on one axis, from the lowest. The bar shows how far up the "
-        "stack the step is."
+        "Work from the base up. Each picture looks down on the machine at the start of its motion, "
+        "with the new parts in colour and those already in place pale. A white balloon holds a "
+        "part's mark, and a dark one the name of a joint. Balloons in a row are on one axis. The "
+        "bar shows how far up the stack the step is."
     )
     parts = {part.name: part for part in assembly.parts}
     faces = sorted(faces_of(assembly, 0.08), key=lambda face: face.high)
@@ -41,13 +46,16 @@ def instructions(document: Document, assembly: Assembly) -> None:
     for first in range(0, len(added), 2):
         pair = range(first, min(first + 2, len(added)))
         lines = max(len(texts[index]) + len(lists[index]) for index in pair)
-        row = document.take(_PICTURE + 36 + lines * LEADING * SMALL, after=_GAP)
+        row = document.take(_PICTURE + 30 + lines * LEADING * SMALL, after=_GAP)
         for index, card in zip(pair, row.columns(1, 1, gap=_GAP), strict=False):
             document.shapes.card(card, tint(THEME.paper), 4, tint(THEME.rule))
             inside = card.padded(_PADDING)
             document.write(f"Step {index + 1}", complex(inside.left, inside.top - 8), 9, bold=True)
             picture = Box(inside.left, inside.top - 14 - _PICTURE, inside.width, _PICTURE)
-            _picture(document, picture.inset(0, 4, 12, 0), faces, placed, added[index])
+            joints = _joints_named(assembly, assembly.steps[index].text)
+            _picture(
+                document, picture.inset(0, 4, 12, 0), *_in_view(faces, placed, added[index]), joints
+            )
             _gauge(document, picture.inset(picture.width - 4, 8, 0, 4), assembly, added[index])
             if added[index]:
                 heights = _heights(assembly, added[index])
@@ -63,7 +71,9 @@ def instructions(document: Document, assembly: Assembly) -> None:
 
 def _listed(parts: Sequence[Part]) -> str:
     counts = Counter(part.component.mark for part in parts)
-    return "Parts: " + ", ".join(f"{count} × mark {mark}" for mark, count in counts.items())
+    return "Marks: " + ", ".join(
+        mark + f" (×{count})" * (count > 1) for mark, count in counts.items()
+    )
 
 
 def _span(parts: Sequence[Part]) -> tuple[float, float]:
@@ -86,25 +96,57 @@ def _gauge(document: Document, box: Box, assembly: Assembly, parts: Sequence[Par
         document.shapes.line([complex(x, low), complex(x, high)], tint(GENERATED), 3.6)
 
 
-def _picture(
-    document: Document, box: Box, faces: Sequence[Face], placed: set[str], added: Sequence[Part]
-) -> None:
-    """What lies under the last plate in place is left out, so that the layer stands clear."""
+def _joints_named(assembly: Assembly, text: str) -> dict[str, complex]:
+    """The joints that a step speaks of, and where they are in mm."""
+    words = set(re.findall(r"\w+", text))
+    return {p: at * assembly.scale for p, at in assembly.mechanism.home.items() if p in words}
+
+
+def _in_view(
+    faces: Sequence[Face], placed: set[str], added: Sequence[Part]
+) -> tuple[list[Face], list[Face]]:
+    """The old faces and the new. What lies under the last plate is left out, for a clear layer."""
     names = {part.name for part in added}
-    new = [face for face in faces if face.part.name in names]
     old = [face for face in faces if face.part.name in placed]
     level = _span(added)[0] if added else np.inf
     floor = max((f.low for f in old if f.is_plate and f.low < level), default=-np.inf)
-    old = [face for face in old if face.high > floor + 1e-6]
-    if not old + new:
+    return (
+        [face for face in old if face.high > floor + 1e-6],
+        [face for face in faces if face.part.name in names],
+    )
+
+
+def _picture(
+    document: Document,
+    box: Box,
+    old: Sequence[Face],
+    new: Sequence[Face],
+    joints: Mapping[str, complex],
+) -> None:
+    """It closes in on the links of the layer, as far as leaves enough frame to go by."""
+    if not old and not new:
         return
-    fit = Fit.of(np.concatenate([face.rings[0] for face in old + new]), box.inset(14, 6, 14, 6))
+    everything = np.concatenate([face.rings[0] for face in (*old, *new)])
+    subject = [*new, *(face for face in old if face.part.body != GROUND)] if new else old
+    fit = Fit.of(everything, box.inset(14, 6, 14, 6))
+    close = Fit.of(np.concatenate([face.rings[0] for face in subject]), box.inset(30, 18, 30, 18))
+    if close.scale > 1.2 * fit.scale:
+        scale = min(close.scale, _MOST_ZOOM * fit.scale)
+        fit = Fit(scale, box.centre + (close.origin - box.centre) * scale / close.scale)
     pale = tint(THEME.muted, THEME.paper, 0.45)
     for face in old:
-        fill = tint(face.colour, THEME.paper, 0.86 if face.is_plate else 0.74)
-        document.shapes.add(rings([fit(ring) for ring in face.rings]), fill, pale, 0.35)
+        if seen := _clipped([fit(ring) for ring in face.rings], box):
+            fill = tint(face.colour, THEME.paper, 0.86 if face.is_plate else 0.74)
+            document.shapes.add(rings(seen), fill, pale, 0.35)
     for face in new:
         fill = tint(face.colour, alpha=0.5 if face.is_plate else 1)
         path = rings([fit(ring) for ring in face.rings])
-        document.shapes.add(path, fill, tint(THEME.ink), 0.5)
-    add_balloons(document, box, fit, new)
+        document.shapes.add(path, fill, tint(THEME.ink), 0.4)
+    add_balloons(document, box, fit, new, joints)
+
+
+def _clipped(outlines: Sequence[Points], box: Box) -> list[Points]:
+    shape = shapely.Polygon(as_xy(outlines[0]), [as_xy(hole) for hole in outlines[1:]])
+    window = shapely.box(box.left, box.bottom, box.right, box.top)
+    pieces = shapely.get_parts(shapely.orient_polygons(shapely.make_valid(shape) & window))
+    return [shapely.get_coordinates(ring) @ [1, 1j] for ring in shapely.get_rings(pieces)]
