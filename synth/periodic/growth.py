@@ -23,10 +23,10 @@ T = dict(
     k2=4,
     grow=0.5,
     rounds=2,
-    flip=0.3,
+    mix=(6,1,1,1,.5,.5),
     base=40,
     per=8,
-    d0=1.0,
+    d0=3.0,
     lobe=12,
     fine=2.0,
     fresh=0.0,
@@ -98,23 +98,34 @@ class Grower:
         return grown
 
     def rework(self, best: Fitted, work: float) -> Fitted:
-        """The best chains after trying others with one stage changed."""
-        count = self.trials(best.chains, work)
-        flips = int(T["flip"] * count)
-        changed = moves.with_stage_replaced(
-            self.problem, self._parents(best, count - flips), self.rng
+        """The best chains after trying others with a part changed."""
+        problem, rng = self.problem, self.rng
+        changes = (
+            lambda chains: moves.with_stage_replaced(problem, chains, rng),
+            lambda chains: moves.with_stage_replaced(problem, moves.with_stage_replaced(problem, chains, rng), rng),
+            lambda chains: moves.with_branch_flipped(chains, rng),
+            lambda chains: moves.with_stage_moved(chains, rng),
+            lambda chains: moves.with_slider_reversed(chains),
+            lambda chains: moves.with_terminal_replaced(problem, chains, self.samples(chains.gears, 0), rng),
         )
-        flipped = moves.with_branch_flipped(self._parents(best, flips + 1), self.rng)
-        return self.race(changed.join(flipped), best)
+        shares = np.array(T["mix"], float)
+        counts = rng.multinomial(self.trials(best.chains, work), shares / shares.sum())
+        made = [change(self._parents(best, n)) for change, n in zip(changes, counts, strict=True) if n]
+        return self.race(made[0].join(*made[1:]), best)
 
-    def polish(self, best: Fitted, steps: int) -> Fitted:
-        """The leader on a fine grid, by the objective itself, and inside the limits if it can be."""
-        chains = best.chains.take([0])
+    def merge(self, chains: Chains, best: Fitted | None) -> Fitted:
+        """These chains among the best, on the grid of a race's last round."""
+        samples = int(T["fine"] * self.samples(chains.gears, chains.stages))
+        chains = fit(self.problem, chains, samples, T["s3"], self.monitor, self.power).chains
+        chains = chains.join(best.chains) if best else chains
+        return _distinct(fit(self.problem, chains, samples, 0, self.monitor, self.power), T["beam"])
+
+    def polish(self, chains: Chains) -> Chains:
+        """On a fine grid, by the objective itself, and inside the limits if it can be."""
         samples = 4 * self.samples(chains.gears, chains.stages)
         for power in _POLISH_POWERS.get(self.problem.spec.search.minimize, (2,)):
-            fitted = fit(self.problem, chains, samples, steps, self.monitor, power, exact=True)
-            chains = fitted.chains
-        return fitted
+            chains = fit(self.problem, chains, samples, 50, self.monitor, power, exact=True).chains
+        return chains
 
     def _parents(self, best: Fitted, count: int) -> Chains:
         """Drawn mostly from the front."""

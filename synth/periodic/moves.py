@@ -93,6 +93,29 @@ def with_branch_flipped(chains: Chains, rng: Generator) -> Chains:
     return _with_table(chains, table, np.tile(np.arange(chains.stages), (len(chains), 1)))
 
 
+def with_stage_moved(chains: Chains, rng: Generator) -> Chains:
+    """Each chain with one stage at another place in the order."""
+    rank = np.tile(np.arange(chains.stages, dtype=float), (len(chains), 1))
+    stage = rng.integers(0, chains.stages, len(chains))
+    rank[np.arange(len(chains)), stage] += rng.choice([-3.5, -2.5, -1.5, 1.5, 2.5, 3.5], len(chains))
+    return _with_table(chains, _stage_table(chains), rank.argsort(axis=1))
+
+
+def with_slider_reversed(chains: Chains) -> Chains:
+    """Each chain with its slider on the other side of the rod's pin."""
+    signs = chains.signs.copy()
+    signs[:, var.SLIDER_SIGN] *= -1
+    return Chains(chains.gears, chains.x, signs)
+
+
+def with_terminal_replaced(
+    problem: Problem, chains: Chains, samples: int, rng: Generator
+) -> Chains:
+    fresh = random_terminals(problem, chains.gears, len(chains), samples, rng)
+    order = np.tile(np.arange(chains.stages), (len(chains), 1))
+    return _with_table(fresh, _stage_table(chains), order)
+
+
 def _random_dyads(problem: Problem, count: int, rng: Generator, strength: Floats | float) -> Floats:
     """`strength` 0 is the gentlest that the link ratio allows, and 1 spans most of the box."""
     room = math.pi / 2 - problem.least_angle

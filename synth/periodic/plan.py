@@ -6,6 +6,7 @@ from fractions import Fraction
 from synth.errors import InputError, NoMechanismError
 from synth.periodic.gear_ratio import LARGEST_TERM, admitted_ratios, parse_ratio
 from synth.periodic.problem import INSIDE, Problem
+from synth.periodic.results import Results
 
 DEFAULT_STAGES = 6
 STAGES_FOR_A_WANTED_ERROR = 20
@@ -36,9 +37,13 @@ def terminals(problem: Problem) -> list[Fraction | None]:
     return [ratio for count in counts for ratio in admitted_ratios(count)]
 
 
+def has_room_for_stages(problem: Problem) -> bool:
+    return problem.least_stage_ratio < problem.ratio
+
+
 def most_stages(problem: Problem) -> int:
     spec = problem.spec
-    if problem.least_stage_ratio >= problem.ratio:
+    if not has_room_for_stages(problem):
         return 0
     if spec.mechanism.drag_links is not None:
         return spec.mechanism.drag_links
@@ -58,6 +63,26 @@ def require_room(problem: Problem, gears: Fraction | None) -> None:
             f"{problem.ratio / (1 - INSIDE):g}. "
             "Raise limits.link_ratio or lower limits.transmission_angle."
         )
+
+
+def closing_notes(results: Results, stalled_at: int | None) -> list[str]:
+    """Why the search ended where it did, if that is not plain."""
+    problem, notes = results.problem, []
+    spec = problem.spec
+    if not has_room_for_stages(problem) and spec.mechanism.drag_links != 0:
+        notes.append(
+            f"No drag-link fits the limits: a transmission angle of "
+            f"{spec.limits.transmission_angle:g}° needs a link ratio above "
+            f"{problem.least_stage_ratio:.3g}."
+        )
+    elif stalled_at is not None and stalled_at < most_stages(problem):
+        notes.append(f"The search stopped at {stalled_at} drag-links, as more no longer helped.")
+    if spec.search.wanted_error and results.leader and not results.good_enough:
+        notes.append(
+            f"The error is {results.leader.error:.3g}, so search.wanted_error "
+            f"({spec.search.wanted_error:g}) was not reached."
+        )
+    return notes
 
 
 def _ground_over_cranks(problem: Problem) -> float:
