@@ -31,14 +31,14 @@ def target_chart(target: Target) -> Chart | Map:
         return Chart("Wanted path", _wanted_path(target), plan=True)
     if isinstance(target, PeriodicTarget):
         curve = target.period * share + 1j * target.value(share)
-        return Chart("Wanted output over one cycle", [Series(curve, WANTED)])
+        return Chart("Wanted over one cycle", [Series(curve, WANTED)])
     if isinstance(target, FunctionTarget):
         x = np.linspace(*target.x, len(share))
         return Chart("Wanted y", [Series(x + 1j * target.value(x), WANTED)], "x")
     x, y = np.meshgrid(np.linspace(*target.x, 33), np.linspace(*target.y, 33))
     values = target.value(x.ravel(), y.ravel())
     ends = (values.min(), values.max())
-    return Map("Wanted output", (x + 1j * y).ravel(), values, _RISING, ends)
+    return Map("Wanted", (x + 1j * y).ravel(), values, _RISING, ends)
 
 
 def output_chart(study: Study) -> Chart | Map:
@@ -82,7 +82,7 @@ def transmission_chart(study: Study, stage: str | None = None) -> Chart | Map:
     several = len(study.transmission) > 1
     title = f"Transmission angle, {stage or 'least'}" if several else "Transmission angle"
     if study.two_inputs:
-        return Map(title, _grid(study), angles, _RISING, (angles.min(), angles.max()))
+        return Map("Transmission", _grid(study), angles, _RISING, (angles.min(), angles.max()))
     curve = _against_input(study, angles)
     return Chart(title, [Series(curve, TRANSMISSION)], track=curve, level=limit)
 

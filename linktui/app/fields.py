@@ -51,6 +51,10 @@ class Field:
     shape: str = ""
 
     @property
+    def is_formula(self) -> bool:
+        return self.options == (str,) and self.key in ("target.expression", *_PATH_FORMULAS)
+
+    @property
     def blank(self) -> str:
         """What it means to leave a field without a default blank."""
         if self.key.startswith("limits.") or self.key == "search.wanted_error":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -14,7 +15,7 @@ from textual.screen import ModalScreen, Screen
 from linktui.app import themes
 from linktui.app.desk import Desk
 from linktui.app.jobs import Jobs, Latest
-from linktui.app.screens.step import STEPS, Step
+from linktui.app.screens.step import HEIGHTS, STEPS, WIDTHS, Step
 from linktui.app.store import Store
 from linktui.app.tasks import TASKS
 from linktui.app.wording import fault_text, printable
@@ -31,8 +32,8 @@ class Linktui(App[None]):
 
     TITLE = "linktui"
     CSS_PATH: ClassVar = ["styles/app.tcss", "styles/steps.tcss"]
-    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "-narrow"), (120, "-wide")]  # type: ignore[misc]
-    VERTICAL_BREAKPOINTS: ClassVar = [(0, "-low"), (34, "-tall")]  # type: ignore[misc]
+    HORIZONTAL_BREAKPOINTS = WIDTHS
+    VERTICAL_BREAKPOINTS = HEIGHTS
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+n", "next", "Next", priority=True, tooltip="Go to the next step"),
         Binding("f1,question_mark", "help", "Help", tooltip="Show the help for this screen"),
@@ -104,12 +105,14 @@ class Linktui(App[None]):
 
     def begin(self, project: Project, step: str) -> None:
         """Open other work. What was open stays among the unsaved work, unless it was saved."""
+        if self.step and not self.step.may_leave():
+            return
         self.desk.keep_now()
         if self.search:
             self.search.abandon()
         self.project, self.search, self.study, self._studied = project, None, None, None
         self.clear_notifications()
-        self.action_go(step)
+        self.action_go(step) if step == "search" else self._enter(step)
 
     def adopt(
         self, design: Design, question: dict[str, str] | None = None, study: Study | None = None
@@ -120,8 +123,6 @@ class Linktui(App[None]):
         self._restudy(study)
 
     def _restudy(self, known: Study | None = None) -> None:
-        from dataclasses import replace
-
         assert self.project is not None and self.project.design is not None
         self.study = known and replace(known, design=self.project.design)
         self.desk.keep_soon()
@@ -149,21 +150,24 @@ class Linktui(App[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action not in ("next", "search", "save", "open", "undo", "redo", "go", "help"):
             return True
-        if isinstance(self.screen, ModalScreen):
-            return False
+        return not isinstance(self.screen, ModalScreen) and self._applies(action)
+
+    def _applies(self, action: str) -> bool:
         if action == "next":
             return self.project is not None and self.step is not None and self.step.step != "export"
+        if action in ("undo", "redo"):
+            return self.step is not None and self.step.step in STEPS[2:6]
         return self.project is not None or action in ("open", "go", "help")
 
     def action_go(self, step: str) -> None:
         if obstacle := self.obstacle(step):
             self.notify(obstacle, severity="warning")
-            return
-        if self.step and not self.step.may_leave():
-            return
-        if step == "search" and self.project and not self.project.result and not self.search:
+        elif step == "search" and self.project and not self.project.result and not self.search:
             self.action_search()
-            return
+        elif self.step and self.step.step != step and self.step.may_leave():
+            self._enter(step)
+
+    def _enter(self, step: str) -> None:
         while isinstance(self.screen, ModalScreen):
             self.pop_screen()
         self.switch_screen(_screen(step))
@@ -221,10 +225,12 @@ class Linktui(App[None]):
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         if isinstance(screen, Step):
-            for owner in (screen, self):
-                for keys, about, action in Step.key_list(owner):
-                    if owner.check_action(action.partition("(")[0], ()) and action != "quit":
-                        yield SystemCommand(about, keys, partial(owner.run_action, action))
+            for keys, about, action in Step.key_list(screen):
+                if screen.check_action(action.partition("(")[0], ()):
+                    yield SystemCommand(about, keys, partial(screen.run_action, action))
+            for keys, about, action in Step.key_list(self):
+                if self._applies(action) and action != "quit":
+                    yield SystemCommand(about, keys, getattr(self, f"action_{action}"))
             for number, step in enumerate(STEPS, 1):
                 if not self.obstacle(step):
                     go = partial(self.action_go, step)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class Skeleton:
     pivots: Points
     guides: Sequence[Points]
     extent: Points
+
+    @cached_property
+    def size(self) -> float:
+        return float(max(np.ptp(self.extent.real), np.ptp(self.extent.imag)))
 
 
 def skeleton(mechanism: Mechanism, at: Positions, loops: Iterable[Loop]) -> Skeleton:

@@ -69,6 +69,7 @@ TASKS = {
         {"Table": _TABLE, "Formula": ("target.x", "target.y"), "File": (*_FILE, "target.layer")},
         {
             "target.points": "x\ty\n0\t0\n20\t9\n40\t12\n60\t10\n80\t4",
+            "target.interpolation": "smooth",
             "target.x": "40 cos(2 pi s)",
             "target.y": "15 sin(2 pi s)",
         },

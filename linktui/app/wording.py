@@ -58,9 +58,9 @@ def figures(summary: Summary) -> Content:
     error = summary.figures
     angle = f"{error['max_degrees']:.3g}°, " if "max_degrees" in error else ""
     return Content.assemble(
-        ("Error ", "$text-muted"),
+        ("Error ", "$foreground-muted"),
         (f"rms {error['rms']:.3g}  max {error['max']:.3g}", "bold"),
-        (f" ({angle}{error['percent_of_range']:.2g}%)   Transmission ", "$text-muted"),
+        (f" ({angle}{error['percent_of_range']:.2g}%)   Transmission ", "$foreground-muted"),
         (f"{summary.transmission_angle:.1f}°", "bold"),
     )
 
@@ -68,7 +68,7 @@ def figures(summary: Summary) -> Content:
 def remarks(warnings: tuple[str, ...], notes: tuple[str, ...] = ()) -> list[Content]:
     return [
         *(plain(f"! {warning}", "$text-warning") for warning in warnings),
-        *(plain(note, "$text-muted") for note in notes),
+        *(plain(note, "$foreground-muted") for note in notes),
     ]
 
 
@@ -92,5 +92,5 @@ def standing(now: Summary, before: Summary | None) -> Content:
             value, limit = "yes" if margin.holds else "no", ""
         sign = ("✓ ", "$text-success") if margin.holds else ("✗ ", "$text-error")
         shown = (f"{value:<10}", "bold" if margin.holds else "bold $text-error")
-        rows.append(Content.assemble(sign, f"{name:<14}", shown, (limit, "$text-muted")))
+        rows.append(Content.assemble(sign, f"{name:<14}", shown, (limit, "$foreground-muted")))
     return lines(*rows)

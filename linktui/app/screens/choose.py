@@ -27,6 +27,8 @@ from synth.design import Design
 from synth.progress import Monitor
 from synth.sizing import natural_scale
 
+_WORTH_SAYING = 0.8
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -83,7 +85,9 @@ class Choose(Step):
     ]
 
     def body(self) -> ComposeResult:
-        yield DataTable(cursor_type="row", cursor_foreground_priority="css")
+        with Horizontal(id="ranking"):
+            yield DataTable(cursor_type="row")
+            yield Plot(id="beside")
         yield Line("Weighing the candidates…", id="verdict")
         with Horizontal(id="pair"):
             yield Linkage("At the cursor", id="other")
@@ -159,7 +163,7 @@ class Choose(Step):
             name, *numbers = (column.form.format(column.value(one)) for column in _COLUMNS)
             sign = "✓" if one is self._held else "!" if one.study.summary.warnings else " "
             first = Text(f"{sign} {printable(name)}")
-            first.truncate(max(24, self.size.width - 48), overflow="ellipsis")
+            first.truncate(36, overflow="ellipsis")
             self.table.add_row(first, *(Text(text, justify="right") for text in numbers))
         self.table.move_cursor(row=self.candidates.index(cursor))
         self._compare()
@@ -175,12 +179,16 @@ class Choose(Step):
         rows = [
             (c.study.summary.stages, c.study.summary.error, c.as_built) for c in self.candidates
         ]
-        self.query_one("#stages", Plot).show(charts.stages_chart(rows, self.table.cursor_row))
-        self.query_one("#stages", Plot).point_at(0)
-        alone = (
-            "The only candidate." if len(self.candidates) == 1 else "↑↓ compares another with it."
+        for plot in self.query("#stages, #beside").results(Plot):
+            plot.show(charts.stages_chart(rows, self.table.cursor_row))
+            plot.point_at(0)
+        best = min(self.candidates, key=lambda one: one.as_built)
+        advice = (
+            "↑↓ compares another with it." if len(self.candidates) > 1 else "There is no other."
         )
-        verdict = plain(f"This is the design in hand. {alone}", "$text-muted")
+        if best.as_built < _WORTH_SAYING * held.as_built:
+            advice = f"Once built, {best.study.summary.title} is better: {best.as_built:.3g}."
+        verdict = plain(f"✓ is in hand. {advice}", "$foreground-muted")
         said = remarks(other.study.summary.warnings[:1])
         self.query_one("#verdict", Line).show(
             lines(verdict if same else _against(other, held), *said)
@@ -193,7 +201,7 @@ class Choose(Step):
 
 
 def _against(other: Candidate, held: Candidate) -> Content:
-    parts: list[str | tuple[str, str]] = [("Beside ✓:", "$text-muted")]
+    parts: list[str | tuple[str, str]] = [("Beside ✓:", "$foreground-muted")]
     for column in _COLUMNS[1:]:
         new, old = column.value(other), column.value(held)
         if column.title == "Transmission":

@@ -124,7 +124,13 @@ class Define(Step):
         self._draft_changed()
         fault = self.app.search.fault if self.app.search else None
         key = fault and self.project.draft.field_at_fault(fault)
-        self.call_later(self.form.reveal, key or self.project.draft.curve_key)
+        # Only a new design starts in its curve's field, where a stray key would replace the text.
+        fresh = not (
+            self.project.result or self.project.text or self.project.unsaved or self.app.search
+        )
+        self.call_later(
+            self.form.reveal, key or (self.project.draft.curve_key if fresh else _SOURCE)
+        )
 
     def may_search(self) -> bool:
         if self._checked is None or self._checked.draft != self.project.draft:
@@ -150,7 +156,7 @@ class Define(Step):
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         row = row_of(event.widget)
         text = (_HELP.get(row.field.key) or row.field.help) if row else ""
-        if row and row.field.options == (str,) and re.search("expression|[.][xy]$", row.field.key):
+        if row and row.field.is_formula:
             text = TASKS[self.project.draft.task].formula_help
         self.query_one("#hint", Line).show(text)
 

@@ -111,7 +111,7 @@ class Export(Step):
         old = ("This design answers an earlier definition.",) * self.project.outdated
         warnings = self.app.study.summary.warnings if self.app.study else ()
         title = plain(design.title if design else "", "bold")
-        ready = plain("Nothing is written until you press Export.", "$text-muted")
+        ready = plain("Nothing is written until you press Export.", "$foreground-muted")
         self._files.show(lines(title, ready, *remarks((*old, *warnings))))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

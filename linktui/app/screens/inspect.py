@@ -58,6 +58,8 @@ class Inspect(Step):
         Binding("less_than_sign", "speed(0.5)", show=False, tooltip="Play slower"),
         Binding("greater_than_sign", "speed(2)", show=False, tooltip="Play faster"),
         Binding("l", "layers", "Layers", tooltip="Show or hide the layers"),
+        Binding("right_square_bracket", "climb(0.4)", show=False, tooltip="Scroll the layers up"),
+        Binding("left_square_bracket", "climb(-0.4)", show=False, tooltip="Scroll the layers down"),
         Binding("c", "closest", show=False, tooltip="Go to the pose of least clearance"),
         Binding("w", "worst", show=False, tooltip="Go to the pose of greatest error"),
     ]
@@ -144,6 +146,9 @@ class Inspect(Step):
     def action_layers(self) -> None:
         self.toggle_class("-swapped")
 
+    def action_climb(self, share: float) -> None:
+        self.query_one(Section).climb(share)
+
     def action_worst(self) -> None:
         if self.study:
             self.player.seek(int(np.abs(self.study.response.error).argmax()))
@@ -179,7 +184,7 @@ class Inspect(Step):
             "error": f"{response.error[index]:<10.3g}",
             "transmission": f"{self._angles[index]:.1f}°",
         }
-        parts = (((f" {name} ", "$text-muted"), text) for name, text in readings.items())
+        parts = (((f" {name} ", "$foreground-muted"), text) for name, text in readings.items())
         state = ("▶" if self.player.playing else "‖", "$text-accent")
         self._readout.show(Content.assemble(state, *(piece for part in parts for piece in part)))
 
@@ -195,18 +200,18 @@ class Inspect(Step):
 
         self.assembly, note = None, self.query_one("#clearance", Line)
         self.query_one(Section).show([])
-        note.show(plain("Laying out the parts…", "$text-muted"))
+        note.show(plain("Laying out the parts…", "$foreground-muted"))
         self.app.jobs.start(self, "layout", work, self._laid_out, failed)
 
     def _laid_out(self, result: tuple[Assembly, list[Block]]) -> None:
         self.assembly, shown = result
         gap, section = self.assembly.clearance, self.query_one(Section)
-        section.show(shown)
+        section.show(shown, self.assembly.build.thickness)
         section.border_title = f"{count(len(self.assembly.layers), 'layer')}, from the side"
         least = Content.assemble(
-            ("Least clearance ", "$text-muted"),
+            ("Least clearance ", "$foreground-muted"),
             (f"{gap.gap:.2f} mm", "bold"),
-            (f" at {gap.input_angle:.0f}°: ", "$text-muted"),
+            (f" at {gap.input_angle:.0f}°: ", "$foreground-muted"),
             plain(" and ".join(gap.parts), "$text-error"),
         )
         self.query_one("#clearance", Line).show(least)

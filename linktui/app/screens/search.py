@@ -121,7 +121,7 @@ class Search(Step):
     def _message(self, search: SearchRun | None) -> Content:
         if search and search.running:
             return Content.assemble(
-                (f"{search.seconds:3.0f} s  ", "$text-muted"), plain(search.message)
+                (f"{search.seconds:3.0f} s  ", "$foreground-muted"), plain(search.message)
             )
         if search and search.fault:
             return plain(fault_text(search.fault)[0], "bold $text-error")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import takewhile
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.app import ComposeResult
@@ -144,12 +143,12 @@ class Start(Step):
         ]
         yield "Unsaved work", unsaved[:3]
         yield "Recent", [Entry(p.name, short_path(p), "file", str(p)) for p in store.recent()]
-        yield "Samples", [Entry(n, _description(n), "sample", n) for n in samples.names()]
+        yield "Samples", [Entry(n, samples.description(n), "sample", n) for n in samples.names()]
         yield "Older unsaved work", unsaved[3:]
 
     def _describe(self, title: str, about: str, fault: str = "") -> None:
         first = self.entry is not None and self.entry.kind in ("new", "open")
-        welcome = plain(_WELCOME + "\n", "$text-muted") if first else plain("")
+        welcome = plain(_WELCOME + "\n", "$foreground-muted") if first else plain("")
         text = lines(welcome, plain(title, "bold"), plain(about), plain(fault, "$text-error"))
         self.query_one("#about", Line).show(text)
 
@@ -166,11 +165,6 @@ class Start(Step):
         self._show(None)
         if not self._previews.superseded and self.entry:
             self._describe(self.entry.label, self.entry.about, fault_text(fault)[1])
-
-
-def _description(sample: str) -> str:
-    comment = takewhile(lambda line: line.startswith("#"), samples.text(sample).splitlines())
-    return " ".join(line.lstrip("# ") for line in comment)
 
 
 def _preview(entry: Entry) -> Preview | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
+from textual import events
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container, Horizontal
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     from linktui.app.shell import Linktui
 
 STEPS = ("start", "define", "search", "choose", "inspect", "tune", "export")
+
+WIDTHS = [(0, "-narrow"), (120, "-wide")]
+HEIGHTS = [(0, "-low"), (34, "-tall")]
 
 
 class StepTab(Static):
@@ -49,6 +53,10 @@ class Step(Screen[None]):
         super().__init__()
         self.step = type(self).__name__.lower()
         self.ready = False
+        self._theme = self.app.theme
+        # Set now, so that the screen is not styled once for no size and again for its own.
+        for breakpoints, room in zip((WIDTHS, HEIGHTS), self.app.size, strict=True):
+            self.add_class(max(point for point in breakpoints if point[0] <= room)[1])
 
     @property
     def project(self) -> Project:
@@ -83,6 +91,10 @@ class Step(Screen[None]):
         self.ready = True
         self.app.changed()
 
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        """Styling a screen again is a third of the wait for it, and only a new theme needs it."""
+        event.refresh_styles, self._theme = self._theme != self.app.theme, self.app.theme
+
     def on_unmount(self) -> None:
         self.ready = False
 
@@ -93,7 +105,10 @@ class Step(Screen[None]):
         project = self.app.project
         name = f"{'• ' * project.unsaved}{project.draft.name}" if project else "linktui"
         self.query_one("#project", Line).show(plain(name))
-        self.refresh_body()
+        try:
+            self.refresh_body()
+        except Exception as fault:  # a design that cannot be shown must not cost the user the app
+            self.app.report(fault)
 
     def action_back(self) -> None:
         if isinstance(self.focused, Input | TextArea):

@@ -35,8 +35,8 @@ class Tune(Step):
 
     To use a round number or a part that you have, type its value, lock it, and optimize the rest.
 
-    A Watt II found by decomposition also has rows marked ↻: the angle limits of its three links
-    and the parameter of its intermediate function. Turning one solves the mechanism anew.
+    A Watt II found by the method "decomposition" also has rows marked ↻: the angle limits of its
+    three links and the parameter of its intermediate function. Turning one solves it anew.
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [

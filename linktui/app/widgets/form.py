@@ -36,6 +36,11 @@ class Entry(Input):
 class Lines(TextArea):
     """The arrows lead out of it at its first and last line."""
 
+    def on_paste(self, event: events.Paste) -> None:
+        """Several lines pasted at the very start take the place of what was there."""
+        if len(event.text.strip().splitlines()) > 1 and self.selection == ((0, 0), (0, 0)):
+            self.select_all()
+
     def action_cursor_up(self, select: bool = False) -> None:
         if self.cursor_at_first_line and not select:
             self.screen.focus_previous()
@@ -85,6 +90,7 @@ class Row(VerticalGroup):
 
     def __init__(self, field: Field, text: str, *, browse: bool = False) -> None:
         super().__init__(classes="-lines" if field.many_lines else "")
+        self.set_class(field.is_formula, "-formula")
         self.field, self.text, self._browse = field, text, browse
         self.fault = Line(classes="fault")
         hint = printable(field.default or field.shape or field.blank)

@@ -19,8 +19,8 @@ from synth.target.model import PathTarget
 _PIVOT = np.array([0, -2 + 3j, 2 + 3j, 0])
 _JOINT = np.array([-1, 1, -1j, 1j])
 # A stage drawn in fewer dots than this cannot be followed.
-_LEAST_TILE = 14
-# Above this many dots there is room for the joints' trails and for signs at the pivots.
+_LEAST_TILE = 11
+# Above this many dots there is room for signs at pivots and joints; above half, for trails.
 _ROOMY = 48
 _MOST_ZOOM = 32
 
@@ -128,15 +128,18 @@ class Linkage(Picture):
             pose = min(self._index, len(bones.joints) - 1)
             for colour, starts, ends in bones.bars:
                 canvas.lines(view(starts[pose]), view(ends[pose]), colour)
-            if len(self._tiles) == 1 and bones.joints.shape[1] < 12:
+            if view.scale * bones.size > _ROOMY and bones.joints.shape[1] < 12:
                 canvas.dots(view(bones.joints[pose])[:, None] + _JOINT, TEXT)
+            elif view.scale * bones.size > _ROOMY / 2:
+                canvas.dots(view(bones.pivots), TEXT)
 
     def _draw_fixed(self, canvas: Canvas, bones: Skeleton, view: Viewport, trails: bool) -> None:
-        roomy = view.scale * max(np.ptp(bones.extent.real), np.ptp(bones.extent.imag)) > _ROOMY
-        for trail in bones.joints.T if trails and roomy and bones.joints.shape[1] < 6 else ():
+        roomy = view.scale * bones.size > _ROOMY
+        trails = trails and view.scale * bones.size > _ROOMY / 2 and bones.joints.shape[1] < 6
+        for trail in bones.joints.T if trails else ():
             places = view(trail)
             along = np.r_[0, np.cumsum(np.abs(np.diff(places)))]
-            canvas.dots(np.interp(np.arange(0, along[-1], 4), along, places), FAINT)
+            canvas.dots(np.interp(np.arange(0, along[-1], 3), along, places), FAINT)
         for guide in bones.guides:
             canvas.polyline(view(guide), MUTED)
         for pivot in view(bones.pivots):

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from rich.segment import Segment
 from rich.style import Style
 from textual.color import Color
+from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-if TYPE_CHECKING:
-    from linktui.app.canvas import Canvas
+from linktui.app.canvas import Canvas
 
 # Colours that follow the theme. Any other is written as #rrggbb.
 TEXT, MUTED, FAINT, ALERT = "text", "muted", "faint", "alert"
@@ -27,7 +27,7 @@ class Picture(Widget):
         super().__init__(id=id)
         self.border_title = title
         self._still: Canvas | None = None
-        self._strips: list[Strip] = []
+        self._rows: list[list[tuple[str, str, str]]] = []
         self._inks: dict[tuple[str, str], Style] = {}
 
     def draw(self, canvas: Canvas) -> None:
@@ -38,33 +38,37 @@ class Picture(Widget):
 
     def redraw(self) -> None:
         self._still = None
-        self.next_frame()
+        self.refresh()
 
     def next_frame(self) -> None:
-        self._strips = []
-        self.refresh()
+        """Repaints only the rows that have changed."""
+        if self._still and self.size.area:
+            before, self._rows = self._rows, self._frame(self._still)
+            changed = (y for y, row in enumerate(self._rows) if row != before[y])
+            if regions := [Region(0, y, self._still.width, 1) for y in changed]:
+                self.refresh(*regions)
+        else:
+            self._still = None
 
     def notify_style_update(self) -> None:
         super().notify_style_update()
-        self._inks, self._strips = {}, []
+        self._inks = {}
 
     def render_line(self, y: int) -> Strip:
-        from linktui.app.canvas import Canvas
-
         width, height = self.size
         if width < 8 or height < 2 or y >= height:
             return Strip.blank(width, self.rich_style)
         if self._still is None or (self._still.width, self._still.height) != (width, height):
-            self._still, self._strips = Canvas(width, height), []
+            self._still = Canvas(width, height)
             self.draw(self._still)
-        if not self._strips:
-            canvas = self._still.copy()
-            self.draw_moving(canvas)
-            self._strips = [
-                Strip([Segment(text, self._ink(ink, paper)) for text, ink, paper in row], width)
-                for row in canvas.rows()
-            ]
-        return self._strips[y]
+            self._rows = self._frame(self._still)
+        runs = self._rows[y]
+        return Strip([Segment(text, self._ink(ink, paper)) for text, ink, paper in runs], width)
+
+    def _frame(self, still: Canvas) -> list[list[tuple[str, str, str]]]:
+        canvas = still.copy()
+        self.draw_moving(canvas)
+        return list(canvas.rows())
 
     def _ink(self, ink: str, paper: str) -> Style:
         if (ink, paper) not in self._inks:

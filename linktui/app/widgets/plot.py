@@ -59,12 +59,14 @@ class Map:
 
 
 def ticks(low: float, high: float, most: int, *, whole: bool = False) -> list[float]:
-    """Round numbers between the ends, about `most` of them at most."""
+    """Round numbers between the ends: at least two, and about `most` at most."""
     rough = max((high - low) / max(most, 1), 1 if whole else 0)
     decade = 10.0 ** math.floor(math.log10(rough))
     rounds = (30, 45, 90, 180, 360, 720) if high - low in (360, 720) and rough > 20 else ()
     step = next(s for s in (*rounds, *(n * decade for n in (1, 2, 5, 10))) if s >= rough * 0.999)
     first, last = math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6)
+    if last <= first and not whole:
+        return ticks(low, high, most + 1)
     return [count * step for count in range(first, last + 1)]
 
 
@@ -98,9 +100,12 @@ class Plot(Picture):
     def show(self, chart: Chart | Map | None, message: str = "") -> None:
         """`message` stands in for a chart that there is not."""
         self.chart, self._message, self._track = chart, message, None
-        if chart:
-            series = chart.series if isinstance(chart, Chart) else ()
-            keys = [(f"  {s.sign or '━'} {s.label}", s.colour) for s in series if s.label]
+        if isinstance(chart, Map):
+            least, most = (f"{end:.3g}" for end in chart.ends)
+            key = (("█", shade) for shade in chart.shades[::2])
+            self.border_title = Content.assemble(f"{chart.title}  {least} ", *key, f" {most}")
+        elif chart:
+            keys = [(f"  {s.sign or '━'} {s.label}", s.colour) for s in chart.series if s.label]
             self.border_title = Content.assemble(chart.title, *keys)
         self.redraw()
 
@@ -185,9 +190,7 @@ class Plot(Picture):
         self._track = None if chart.track is None else to_dots(chart.track)
 
     def _draw_map(self, canvas: Canvas, chart: Map) -> None:
-        columns, rows = canvas.width - 2 * _GUTTER - 2, canvas.height - 1
-        if columns < 2:
-            return
+        columns, rows = canvas.width - _GUTTER - 1, canvas.height - 1
         (left, right), (low, high) = _ends(chart.track.real), _ends(chart.track.imag)
         across = (chart.track.real - left) / (right - left)
         down = (high - chart.track.imag) / (high - low)
@@ -201,10 +204,6 @@ class Plot(Picture):
         top = len(chart.shades) - 1
         image = np.clip(np.rint(top * (grid - least) / (most - least)), 0, top).astype(int)
         canvas.pixels(_GUTTER, 0, image, chart.shades)
-        key = np.rint(np.linspace(top, 0, 2 * rows)).astype(int)[:, None]
-        canvas.pixels(_GUTTER + columns + 1, 0, key, chart.shades)
-        for row, value in ((rows - 1, least), (0, most)):
-            canvas.text(_GUTTER + columns + 3, row, tick_label(float(f"{value:.3g}")), MUTED)
         self._draw_axes(canvas, chart, (left, right), (low, high), columns)
         self._track = 2 * _GUTTER + across * (2 * columns - 1) + 1j * down * (4 * rows - 1)
 
