@@ -26,7 +26,11 @@ SECTIONS: Mapping[str, type[Section]] = {
 }
 
 _GENERATORS = ("function", "two-input")
-_OPTIONS = {PeriodicOptions: ("periodic",), FunctionOptions: _GENERATORS, PathOptions: ("path",)}
+_OPTIONS: Mapping[type[Section], tuple[str, ...]] = {
+    PeriodicOptions: ("periodic",),
+    FunctionOptions: _GENERATORS,
+    PathOptions: ("path",),
+}
 # A key that is not here, nor in a task's options, applies to every task.
 _TASKS_OF: Mapping[str, tuple[str, ...]] = {
     "target.expression": ("periodic", *_GENERATORS),

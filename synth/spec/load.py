@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 import samples
 from synth.errors import InputError
+from synth.families import family
 from synth.files import write_text
 from synth.spec.embed import embedded
 from synth.spec.faults import validated
@@ -22,7 +23,7 @@ from synth.target.make import make_target
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".dxf")
 _MOST_DEPTH = 12
-_KNOWN = {name for model in (Spec, *SECTIONS.values()) for name in model.model_fields}
+_KNOWN = set(Spec.model_fields).union(*(model.model_fields for model in SECTIONS.values()))
 
 
 def load_spec(source: str | Path) -> Spec:
@@ -80,13 +81,15 @@ def _checked(mapping: Mapping[str, Any], folder: Path | None, strict: bool) -> S
         check_keys(spec, strict)
         whole = embedded(spec, None if folder is None else Path(folder), pasted)
         make_target(whole)
+        if spec.dimensions is not None and spec.mechanism.type != "auto":
+            family(spec.task, spec.mechanism.type).read(spec.dimensions)
     except InputError as fault:
-        key, problem = fault.key, fault.problem
-        if inferred and spec.task == "periodic" and ("jumps" in problem or key == "target.period"):
+        at, problem = fault.key, fault.problem
+        if inferred and spec.task == "periodic" and ("jumps" in problem or at == "target.period"):
             problem += ' If the target does not repeat, set task = "function" or "path".'
-        if spec.target.file is not None and key == "target.points":
-            key = "target.file"
-        raise InputError(problem, key) from None
+        if spec.target.file is not None and at == "target.points":
+            at = "target.file"
+        raise InputError(problem, at) from None
     return whole
 
 

@@ -1,6 +1,7 @@
 """Reading users' files, in whatever encoding they were saved."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 
@@ -85,6 +86,13 @@ def _unicode_form(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """Western text has too few accents for statistics, so only other scripts are detected."""
+    head = data[:_SAMPLE].decode(errors="replace")
+    strays = head.count("\ufffd")
+    if sum(not character.isascii() for character in head) > 4 * strays > 0:
+        return "utf-8"
+    # On Windows, this is the code page that Notepad and Excel save in.
+    if re.fullmatch(r"cp\d{3,4}", own := locale.getencoding()):
+        return own
     foreign = [line for line in data[:_SAMPLE].splitlines() if re.search(rb"[\x80-\xff]{4}", line)]
     if not foreign:
         return "cp1252"

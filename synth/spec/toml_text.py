@@ -10,9 +10,9 @@ from synth.spec.wording import quoted
 
 # Strings and comments are matched only so that what is inside them stays as it is.
 _PIECE = re.compile(
-    r"""(?P<key>\bfile[ \t]*=[ \t]*)["“](?!"")(?P<path>[^"”\n]*\\[^"”\n]*)["”]
+    r"""(?P<key>\bfile[ \t]*=[ \t]*)["“](?!"")(?P<path>[^"“”\n\\]*\\[^"“”\n]*)["”]
     |"{3}(?:[^\\]|\\.)*?(?:"{3}|\Z)|'{3}.*?(?:'{3}|\Z)|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'?|\#[^\n]*
-    |[“„‘](?P<curly>[^“”‘’"\n]*)[”“’]
+    |[“„‘](?P<curly>[^“„”‘’"\n]*)[”“’]
     |(?P<sign>[−–\u00a0\u200b\u202f])""",
     re.VERBOSE | re.DOTALL,
 )

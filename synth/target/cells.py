@@ -14,6 +14,8 @@ _NUMBER = re.compile(
     \ ?(?P<unit>°|%|deg(?:rees?)?|rad(?:ians?)?|[mcµμ]?m|in(?:ch)?|"|m?s)?(?(open)\))""",
     re.VERBOSE,
 )
+# Most cells: a whole number, or a decimal whose point cannot be a thousands separator.
+_CLEAN = re.compile(r"-?\d+(?:\.(?!\d{3}$)\d*)?")
 _GROUPED = {
     mark: re.compile(rf"[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in (".", ",")
 }
@@ -36,6 +38,8 @@ def is_empty(cell: str) -> bool:
 def read_number(cell: str) -> Number | None:
     if len(cell) > _LONGEST:
         return None
+    if _CLEAN.fullmatch(cell):
+        return Number(float(cell), math.nan if "." in cell else float(cell))
     match = _NUMBER.fullmatch(cell.translate(_PLAIN).lower().lstrip("'"))
     if not match:
         return None

@@ -58,7 +58,7 @@ def with_limits(curve: Curve, ends: Range) -> Curve:
 def checked_values(curve: Curve, ends: Range, place: Place, key: str, steps: int = 4096) -> Floats:
     """The curve in equal steps, once it is known to be real, finite and unbroken between them."""
     at = np.linspace(*ends, steps + 1)
-    values = finite_values(curve, at, place, key)
+    values = _finite_values(curve, at, place, key)
     # A formula that cancels to nothing leaves only rounding.
     if np.ptp(values) < 1e-14 and np.abs(np.diff(values, 2)).max() > 0.1 * np.ptp(values):
         return np.full_like(values, round(values[0], 12) + 0.0)
@@ -75,7 +75,7 @@ def checked_values(curve: Curve, ends: Range, place: Place, key: str, steps: int
     return values
 
 
-def finite_values(curve: Curve, at: Floats, place: Place, key: str) -> Floats:
+def _finite_values(curve: Curve, at: Floats, place: Place, key: str) -> Floats:
     values = curve(at)
     bad = np.flatnonzero(~(np.abs(values) <= LARGEST))
     if not len(bad):
@@ -108,7 +108,7 @@ def _zoom(curve: Curve, low: Floats, high: Floats, values: Floats, place: Place,
     spreads, peaks = [], []
     for _ in range(_ZOOMS):
         at = np.linspace(low, high, 49, axis=1)
-        near = finite_values(curve, at, place, key)
+        near = _finite_values(curve, at, place, key)
         spreads.append(np.ptp(near, axis=1))
         peaks.append(np.abs(near - middle).max(axis=1))
         steepest = np.abs(np.diff(near)).argmax(axis=1).clip(1, 46)

@@ -5,7 +5,7 @@ import numpy as np
 from synth.arrays import Floats
 from synth.errors import InputError
 from synth.target.defects import Curve, Place, jump
-from synth.target.noise import scatter, smoothed
+from synth.target.noise import long_steps, scatter, smoothed
 from synth.target.reading import POINTS, Reading
 
 # From this many rows, a table is taken to sample a curve and not to list its corners.
@@ -53,12 +53,12 @@ def joined(
             )
         return lambda at: np.interp(at, x, y)
     _refuse_jumps(x, y, place)
-    for gap in np.flatnonzero(_long_steps(x) & (np.abs(np.diff(y)) > NEARLY * np.ptp(y)))[:1]:
+    for gap in np.flatnonzero(long_steps(x) & (np.abs(np.diff(y)) > NEARLY * np.ptp(y)))[:1]:
         reading.notes.append(f"No rows lie from {place(x[gap])} to {place(x[gap + 1])}: bridged.")
     if not noise:
         return _spline(x, y, wraps=bool(period))
     reading.notes.append(smoothing_note(noise))
-    fine, values = smoothed(*_bridged(x, y), noise, period)
+    fine, values = smoothed(x, y, noise, period)
     return lambda at: np.interp(at, fine, values)
 
 
@@ -78,19 +78,6 @@ def _refuse_jumps(x: Floats, y: Floats, place: Place) -> None:
     if rises[step] > 0.25 * np.ptp(y) and slopes[step] > 5 * others:
         fix = 'Correct that row, or set target.interpolation = "linear" for a steep ramp.'
         raise jump(y[step], y[step + 1], place(x[step + 1]), POINTS, fix)
-
-
-def _long_steps(x: Floats) -> np.ndarray:
-    """The stretches where a table has left rows out, as over a cam's base circle."""
-    steps = np.diff(x)
-    return (steps > 8 * np.median(steps)) & (steps > 0.05 * (x[-1] - x[0]))
-
-
-def _bridged(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """With rows on a straight line across each long step, where a fitted curve would stray."""
-    gaps = np.flatnonzero(_long_steps(x))
-    filled = np.sort(np.concatenate([x, *(np.linspace(x[i], x[i + 1], 100)[1:-1] for i in gaps)]))
-    return filled, np.interp(filled, x, y)
 
 
 def _spline(x: Floats, y: Floats, wraps: bool) -> Curve:
@@ -117,8 +104,11 @@ def _spline(x: Floats, y: Floats, wraps: bool) -> Curve:
         monotonic[[0, 1, -2, -1]] = False
     flat = secants == 0
     dwell = (flat[:, 1] & (flat[:, 0] | flat[:, 2])) | (flat[:, 2] & flat[:, 3])
-    dwell |= (flat[:, 1:3] & (steps[:, 1:3] > 1.5 * steps[:, 2:0:-1])).any(axis=1)
-    gap = around(_long_steps(x))[:, 1:3].any(axis=1)
+    # One level step among equal ones may straddle a peak. Among chosen corners it is a dwell.
+    longer = steps[:, 1:3] / steps[:, 2:0:-1]
+    chosen = wraps and len(x) <= DENSE and np.ptp(steps) > 0.01 * steps.max()
+    dwell |= (flat[:, 1:3] & ((longer > 1.5) | chosen)).any(axis=1)
+    gap = around(long_steps(x))[:, 1:3].any(axis=1)
     before, after = secants[:, 1], secants[:, 2]
     bound = np.where(before * after > 0, 3 * np.minimum(np.abs(before), np.abs(after)), 0)
     held = np.sign(after) * np.clip(slopes * np.sign(after), 0, bound)

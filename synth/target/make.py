@@ -37,3 +37,7 @@ def _read(task: str, spec: TargetSpec) -> tuple[Target, Mapping[str, object]]:
         raise InputError("the file has not been read. Make the spec with make_spec.", "target.file")
     reading = Reading(spec)
     return _MAKERS[task](reading), reading.assumed
+
+
+def forget_targets() -> None:
+    _read.cache_clear()

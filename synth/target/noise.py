@@ -43,12 +43,23 @@ def _differences(x: Floats, y: Floats, order: int) -> Floats:
     return found[np.ptp(values, axis=1) > 0]
 
 
+def long_steps(x: Floats) -> np.ndarray:
+    """The stretches where a table has left rows out, as over a cam's base circle."""
+    steps = np.diff(x)
+    return (steps > 8 * np.median(steps)) & (steps > 0.05 * (x[-1] - x[0]))
+
+
 def smoothed(x: Floats, y: Floats, noise: float, period: float | None) -> tuple[Floats, Floats]:
     """A fine table of the curve beneath the noise, over the rows' range or one whole period."""
     span = period or x[-1] - x[0]
     fine = np.linspace(0, 1, _FINE + 1)
     middle, size = y.mean(), np.ptp(y)
     values, freedom = _penalised_spline((x - x[0]) / span, (y - middle) / size, fine, bool(period))
+    # Where there are no rows the fit strays, so a straight line crosses instead.
+    held = np.ones(len(fine), bool)
+    for gap in np.flatnonzero(long_steps(x)):
+        held[1:-1] &= ~((fine > (x[gap] - x[0]) / span) & (fine < (x[gap + 1] - x[0]) / span))[1:-1]
+    values = np.interp(fine, fine[held], values[held])
     ripple = min(3, 6 * np.sqrt(freedom / len(x))) * noise / size
     if period:
         top = int(values[:-1].argmax())
@@ -65,7 +76,7 @@ def _penalised_spline(x: Floats, y: Floats, at: Floats, wraps: bool) -> tuple[Fl
     from scipy import linalg, sparse
     from scipy.interpolate import BSpline
 
-    spans = min(len(x), _MOST_KNOTS)
+    spans = int(min(max(len(x), 1 / np.median(np.diff(x))), _MOST_KNOTS))
     count = spans if wraps else spans + 3
     every = np.arange(spans + 3)
     fold = sparse.csr_array((np.ones(spans + 3), (every, every % count)))

@@ -1,5 +1,7 @@
 """A path from formulas or points, with its timing and the coupler's rotation."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from synth.arrays import Floats, Points
@@ -100,9 +102,8 @@ def _from_formulas(reading: Reading, count: int | None) -> tuple[Points, Points,
         curve = np.r_[curve, curve[0]]
     if closed:
         curve[-1] = curve[0]
-    timing = reading.spec.timing
-    whole_turn = bool(timing) and timing is not None and abs(timing[-1] - timing[0]) == 360
-    if closed and repeats and whole_turn:
+    timing = reading.spec.timing or (0,)
+    if closed and repeats and abs(timing[-1] - timing[0]) == 360:
         raise InputError(
             "the last angle is the first again. Leave it out: a closed path returns by itself.",
             "target.timing",
@@ -111,7 +112,7 @@ def _from_formulas(reading: Reading, count: int | None) -> tuple[Points, Points,
     return curve, at(np.linspace(0, 1, count, endpoint=not (closed and repeats))), closed
 
 
-def _refined(s: Floats, curve: Points, at: Curve) -> Floats:
+def _refined(s: Floats, curve: Points, at: Callable[[Floats], Points]) -> Floats:
     """More values of s wherever the chords cut a corner."""
     tolerance = 2e-6 * np.abs(curve - curve[0]).max()
     for _ in range(12):

@@ -56,7 +56,7 @@ def read_table(path: str | Path) -> Table:
     except InputError as fault:
         raise InputError(f"in {path.name}, {fault.problem}") from None
     if code_page:
-        note = f"{path.name} is not UTF-8. It was read as {code_page}."
+        note = f"{path.name} has bytes that are not UTF-8. It was read as {code_page}."
         return replace(table, notes=(note, *table.notes))
     return table
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.arrays import Floats
 from synth.errors import InputError
-from synth.target.defects import checked_values, figure, finite_values, require_motion
+from synth.target.defects import checked_values, figure, require_motion
 from synth.target.formula import parse_formula
 from synth.target.function import range_within, required_range
 from synth.target.model import Range, TwoInputTarget
@@ -76,25 +76,25 @@ def _check(value: Surface, x: Range, y: Range, names: tuple[str, str], unit: str
     def along_y(at: float) -> None:
         checked_values(lambda v: value(at + 0 * v, v), y, lambda v: place(at, v), EXPRESSION, 2048)
 
-    def extreme() -> Floats:
-        low, high = np.array([x, y]).T
-        middle = None
-        for _ in range(7):
-            grid = np.stack(np.meshgrid(*np.linspace(low, high, _GRID).T), axis=-1).reshape(-1, 2)
-            values = finite_values(
-                lambda _, grid=grid: value(*grid.T),  # type: ignore[misc]
-                np.arange(len(grid), dtype=float),
-                lambda index, grid=grid: place(*grid[int(index)]),  # type: ignore[misc]
-                EXPRESSION,
-            )
-            middle = np.median(values) if middle is None else middle
-            best, step = grid[np.abs(values - middle).argmax()], np.abs(high - low) / (_GRID - 1)
-            low, high = np.clip([best - step, best + step], grid.min(axis=0), grid.max(axis=0))
-        return best
-
-    for first, second in [*np.linspace(*np.array([x, y]).T, _LINES), extreme()]:
+    lines = zip(np.linspace(*x, _LINES), np.linspace(*y, _LINES), strict=True)
+    for first, second in [*lines, _most_extreme(value, x, y)]:
         along_x(second)
         along_y(first)
+
+
+def _most_extreme(value: Surface, x: Range, y: Range) -> tuple[float, float]:
+    """Closes in on the place furthest from the usual value, or on one that has no value."""
+    usual = None
+    for _ in range(7):
+        first, second = np.linspace(*x, _GRID), np.linspace(*y, _GRID)
+        values = value(first[:, None], second[None, :])
+        usual = np.median(np.nan_to_num(values)) if usual is None else usual
+        i, j = divmod(int(np.abs(values - usual).argmax()), _GRID)
+        if not np.isfinite(values[i, j]):
+            break
+        x = first[max(i - 1, 0)], first[min(i + 1, _GRID - 1)]
+        y = second[max(j - 1, 0)], second[min(j + 1, _GRID - 1)]
+    return first[i], second[j]
 
 
 def _from_table(rows: Floats, reading: Reading) -> Surface:

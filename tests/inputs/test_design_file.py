@@ -121,8 +121,10 @@ def test_a_damaged_or_newer_design(design, changes, words):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "it is empty"), ('{"format_version": 1, "ty', "cut short"), ("[1]", "not a linktui design"),
-        ("name = 1", "line 1 is not JSON"), ("[" * 100_000, "nested too deeply"), ('{"a": 1, "a": 2}', "repeated"),
+        ("", "it is empty"), ('{"format_version": 1, "ty', "cut short"),
+        ("[1]", "not a linktui design"),
+        ("name = 1", "line 1 is not JSON"),
+        ("[" * 100_000, "nested too deeply"), ('{"a": 1, "a": 2}', "repeated"),
     ],
     ids=lambda text: text[:20],
 )  # fmt: skip

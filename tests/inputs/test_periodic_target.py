@@ -110,6 +110,21 @@ def test_noise_is_taken_out_and_adds_no_maximum(shape, count, seed):
     assert float(found.notes[-1].split()[3]) == pytest.approx(0.04, rel=0.5)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_noise_in_uneven_rows_with_a_stretch_left_out(seed):
+    random = np.random.default_rng(seed)
+    angles = np.r_[-120, random.uniform(-120, 120, 200), 120]
+    found = target(points=rows(angles, lobe(angles) + random.normal(0, 0.05, 202)), period=720)
+    error = found.value(SHARES - 0.5) - lobe(720 * (SHARES - 0.5))
+    assert np.abs(error).max() < 0.1
+    assert maxima(found.value(SHARES)) == 1
+
+
+def test_corners_joined_smoothly_keep_their_dwells():
+    found = target(points=CORNERS, interpolation="smooth")
+    assert found.value(np.array([70, 85, 275]) / 360) == pytest.approx([5, 5, 1])
+
+
 def test_linear_keeps_the_noise_and_says_so():
     noisy = wave(SHARES) + np.random.default_rng(0).normal(0, 0.04, len(SHARES))
     found = target(points=rows(360 * SHARES, noisy), interpolation="linear")
@@ -133,7 +148,8 @@ def test_a_formula_is_in_radians_over_its_period():
     ("law", "speed", "acceleration"),
     [
         ("linear", 1, 0), ("harmonic", np.pi / 2, np.pi**2 / 2), ("cycloidal", 2, 2 * np.pi),
-        ("3-4-5", 1.875, 10 / 3**0.5), ("modified-sine", 4 * np.pi / (4 + np.pi), 4 * np.pi**2 / (4 + np.pi)),
+        ("3-4-5", 1.875, 10 / 3**0.5),
+        ("modified-sine", 4 * np.pi / (4 + np.pi), 4 * np.pi**2 / (4 + np.pi)),
     ],
 )  # fmt: skip
 def test_cam_laws(law, speed, acceleration):

@@ -44,11 +44,17 @@ def test_the_task_follows_from_the_keys(text, task):
         ("", "target: this is missing"),
         ("[target]", "target: it does not say what motion is wanted"),
         ('[traget]\nexpression = "x"', "traget: there is no such key. Did you mean target?"),
-        ('[target]\nExpresion = "x"', "target.Expresion: there is no such key. Did you mean expression?"),
+        (
+            '[target]\nExpresion = "x"',
+            "target.Expresion: there is no such key. Did you mean expression?",
+        ),
         (SINE + "drag_links = 3", "Put drag_links under [mechanism]"),
         (SINE + 'name = "a"', "Put name at the top"),
         (SINE + "[limits]\ntransmission-angle = 3", "Did you mean transmission_angle?"),
-        (SINE + "[limits]\ntransmission_angle = 95", "limits.transmission_angle: 95 is out of range. Give a number below 90."),
+        (
+            SINE + "[limits]\ntransmission_angle = 95",
+            "limits.transmission_angle: 95 is out of range. Give a number below 90.",
+        ),
         (SINE + "[limits]\nlink_ratio = nan", "limits.link_ratio: nan is not finite"),
         (SINE + "[mechanism]\ndrag_links = 201", "Give a number of 200 or less"),
         (SINE + "[mechanism]\ndrag_links = 2.5", "Give a whole number"),
@@ -58,29 +64,48 @@ def test_the_task_follows_from_the_keys(text, task):
         (SINE + '[mechanism]\ntype = "slider-crank"\ngear_ratio = "2:1"', "for a geared-five-bar"),
         (SINE + '[search]\nminimize = "RMS"', 'Did you mean "rms"?'),
         (SINE + '[search]\nspacing = "chebyshev"', "search.spacing: this is for a function"),
-        (SINE + 'period = "percentage"', 'target.period: "percentage" will not do here. Did you mean "percent"?'),
+        (
+            SINE + 'period = "percentage"',
+            'target.period: "percentage" will not do here. Did you mean "percent"?',
+        ),
         (SINE + "points = [[0, 1], [9, 2]]", "expression and points each give the whole target"),
         (SINE + 'interpolation = "linear"', "target.interpolation: there is no table"),
-        (SINE + "weights = [{ between = [0, 9], wieght = 2 }]", "target.weights.wieght: in item 1, there is no such key. Did you mean weight?"),
+        (
+            SINE + "weights = [{ between = [0, 9], wieght = 2 }]",
+            "weights.wieght: in item 1, there is no such key. Did you mean weight?",
+        ),
         (LINE + "[mechanism]\ndrag_links = 2", "mechanism.drag_links: this is for a periodic task"),
         (LINE + "[limits]\ninput_pivot = { x = [0, 1] }", "limits.input_pivot.y: this is missing"),
         (LINE + "[limits]\ninput_pivot = 3", "Give a list of 2 numbers or a table of x and y"),
         (LINE + "[limits]\ninput_pivot = [1, 2, 3]", "limits.input_pivot: the list has 3 items"),
-        ('[target]\npoints = [[0, 1], [9, "a"]]', 'target.points: in item 2, "a" will not do here. Give a number.'),
+        (
+            '[target]\npoints = [[0, 1], [9, "a"]]',
+            'target.points: in item 2, "a" will not do here. Give a number.',
+        ),
         ("[target]\npoints = [[0, 0], [1, 0], [1, 1]]", 'set task = "function" or "path"'),
-        ('[target]\npoints = [[0, 0], [1, 1]]\n[mechanism]\ntype = "four-bar"', "task: the points could be either"),
-        ('[target]\nexpression = "θ α"\ntheta = [1, 9]\nalpha = [1, 9]\nx = [0, 1]', "target.x: theta and alpha"),
+        (
+            '[target]\npoints = [[0, 0], [1, 1]]\n[mechanism]\ntype = "four-bar"',
+            "task: the points could be either",
+        ),
+        (
+            '[target]\nexpression = "θ α"\ntheta = [1, 9]\nalpha = [1, 9]\nx = [0, 1]',
+            "target.x: theta and alpha",
+        ),
         ("[target]\nexpression = sin(x)", "Line 2 of the spec"),
         ("[target]\nexpression = sin(x)", "Put text and formulas in quotes"),
         (SINE + "period = 6,28", "decimals with a point"),
         (SINE + "closed = True", "small letters"),
         (SINE + "x = [0, pi]", "in place of pi"),
         (SINE + SINE, "repeats a key or a table"),
+        (
+            SINE + '[mechanism]\ntype = "slider-crank"\n[dimensions]\ncrnk = 1',
+            "Did you mean crank?",
+        ),
         ("a = " + "[" * 5000, "nested too deeply"),
         ("a." * 5000 + "a = 1", "too many dots"),
     ],
     ids=lambda text: text[-30:],
-)  # fmt: skip
+)
 def test_a_fault_names_the_key_and_the_fix(text, message):
     assert message in refusal(parse_spec, text)
 
@@ -129,7 +154,8 @@ def test_every_sample_loads_and_survives_saving(name):
 
 def test_saving_changes_only_what_changed(tmp_path):
     (tmp_path / "lift.csv").write_text("angle (deg),lift\n" + TABLE)
-    text = '# Mine\n[target]\nfile = "lift.csv"  # measured\n\n[limits]\nlink_ratio = 8  # tight\nmax_length = 9\n'
+    text = '# Mine\n[target]\nfile = "lift.csv"  # measured\n\n'
+    text += "[limits]\nlink_ratio = 8  # tight\nmax_length = 9\n"
     table = given(parse_spec(text, tmp_path)) | {"limits": {"link_ratio": 6.5}}
     save_spec(make_spec(table), tmp_path / "a.toml", text)
     assert (tmp_path / "a.toml").read_text() == text.replace("8", "6.5").replace(

@@ -89,6 +89,13 @@ def test_every_encoding(tmp_path, encoding):
     assert any("not UTF-8" in note for note in picked.notes) == encoding.startswith("cp")
 
 
+def test_one_stray_byte_does_not_spoil_the_rest(tmp_path):
+    (tmp_path / "t.csv").write_bytes(
+        b"# \xff\n" + CLEAN.replace("-", "−").replace(",", "°,").encode()
+    )
+    assert read_table(tmp_path / "t.csv").numbers.tolist() == ROWS
+
+
 def test_a_workbook_is_read_from_its_first_sheet_of_numbers(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["About this file"])
