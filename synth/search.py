@@ -25,10 +25,15 @@ def synthesize(
     if spec.dimensions is not None and start is None:
         return _known_design(spec, spec.dimensions)
     monitor = monitor or Monitor()
-    found = _search(spec, seed, monitor, start)
+    as_built = spec.search.minimize == "as-built"
+    found = _search(spec, seed, monitor.part(0, 0.4 if as_built else 1), start)
     if not found:
         monitor.raise_if_cancelled()
         raise NoMechanismError("The search found nothing. Relax [limits] or raise search.effort.")
+    if as_built:
+        from synth.refine import best_as_built
+
+        found = best_as_built(found, monitor.part(0.4, 1))
     best, *others = (replace(design, seed=seed) for design in found)
     monitor.report(1, "Done", best)
     return replace(best, alternatives=tuple(others))

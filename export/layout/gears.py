@@ -12,6 +12,7 @@ from export.layout.capsules import Shape, disc
 from export.layout.plan import Axle, Conflict, Fitting, Piece, Tie
 from export.layout.site import Site
 from export.outline import Contour
+from synth.analysis.tolerance import TOOTH_GAP
 from synth.dyad import pinned_dyad
 from synth.mechanism import GROUND, GearPair
 
@@ -93,7 +94,7 @@ def trains(site: Site, pair: GearPair) -> Iterator[Train]:
     """
     first, second = (site.axles[pivot] for pivot in pair.pivots)
     span, name = second.centre - first.centre, second.name
-    backlash = site.build.running_fit + 0.1
+    backlash = site.build.running_fit + TOOTH_GAP
     if pair.ratio < 0:
         module, start, end = _end_wheels(site, pair, abs(span))
         yield Train(module, backlash, ((start, end),))

@@ -8,7 +8,7 @@ import numpy as np
 from export.layout import contours
 from export.layout.capsules import Capsule, Shape, disc, strip
 from export.layout.cells import Cell, ground_pivot
-from export.layout.plan import Conflict, Engraving, Fitting, Piece, Tie
+from export.layout.plan import Axle, Conflict, Engraving, Fitting, Piece, Tie
 from export.layout.site import Site
 from export.outline import Circle
 from synth.mechanism import GROUND, Slide
@@ -84,7 +84,7 @@ class Links:
         if site.hardware.hub_radius > site.hardware.half_width:
             hubs = [axle.centre for axle in axles if axle.kind == "shaft"]
             capsules += tuple(disc(centre, site.hardware.hub_radius) for centre in hubs)
-        tracers = [site.at[point] for point in points if point not in site.axles]
+        tracers = [site.at[p] for p in points if p not in site.axles and self._needs_hole(p, axles)]
         hole = (site.build.pin_diameter + site.build.tight_fit) / 2
         whole = len(points) == len(site.mechanism.bodies[body])
         piece = Piece(
@@ -108,6 +108,17 @@ class Links:
             contacts=graft.contacts,
             engraving=piece.engraving + graft.engraving,
         )
+
+    def _needs_hole(self, tracer: str, axles: tuple[Axle, ...]) -> bool:
+        """A tracing point that falls on a pin is that pin; any other must clear its retainer."""
+        site = self.site
+        for axle in axles:
+            apart = abs(axle.centre - site.at[tracer])
+            if apart <= site.build.hole_tolerance:
+                return False
+            if apart < site.hardware.pin.radius + site.build.pin_diameter / 2:
+                raise Conflict(f"the tracing point {tracer} lies under the head of {axle.title}")
+        return True
 
     def _slotted(self, slide: Slide) -> Fitting:
         """The slotted link, the block in its slot, and a cheek on each face to keep it there."""

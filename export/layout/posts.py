@@ -51,6 +51,8 @@ class _Survey:
     def short_posts(self, tall: list[complex]) -> list[complex]:
         """As near as is free to the corners of the least rectangle around what the base holds."""
         fixed = self._fixed(0)
+        if not fixed:
+            return []
         right, far, left, near = self._reach(fixed).reshape(4, -1)
         best = np.argmin((right + left) * (far + near))
         box = np.add.outer([right[best], -left[best]], [1j * far[best], -1j * near[best]]).ravel()

@@ -78,7 +78,7 @@ class BuildSpec(Section):
     hole_tolerance: float | None = Field(None, ge=0, description="Error in a hole's place, ±")
     sheet: tuple[float, float] | None = Field(None, description="Width and height of a sheet")
     scale: float | None = Field(None, gt=0, description="Built length of one unit of the target")
-    load: float = Field(10.0, description="On the output: N on a slider or point, N·m on a link")
+    load: float | None = Field(None, description="On the output; left out, 10 N or 0.2 N·m")
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:

@@ -5,10 +5,13 @@ import numpy as np
 import pytest
 
 from export.layout import lay_out, links
+from export.layout.bays import Planner
+from export.layout.plan import UP
 from export.outline import Circle
 from synth.errors import Cancelled, InputError, LayoutError
 from synth.progress import Monitor
 from synth.spec.build import BuildSpec
+from synth.tuning import with_values
 from tests.layout.machines import (
     FAMILIES,
     assert_buildable,
@@ -44,6 +47,24 @@ def test_cranks_that_sweep_each_others_shaft_are_geared_through_a_countershaft()
     assembly = laid_out("ali-table-3")
     assert named(assembly, "shaft_counter")
     assert_buildable(assembly, steps=23)
+
+
+def test_a_machine_can_hang_from_its_top_deck_alone(monkeypatch):
+    monkeypatch.setattr(Planner, "_sides", lambda *_: [(UP,)])
+    assembly = lay_out(sample("published-four-bar"))
+    (plate,) = named(assembly, "deck_1_upper")
+    assert all(pointer.z > plate.top for pointer in named(assembly, "pointer"))
+    assert plate.component.strokes
+    assert_buildable(assembly)
+
+
+def test_a_tracing_point_on_a_pin_needs_no_hole_and_one_beside_it_needs_room():
+    design = sample("buskiewicz-carrier", scale=30)
+    on_pin = with_values(design, {"arm": design.dimensions.coupler, "arm_angle": 0})
+    (coupler,) = named(lay_out(on_pin), "coupler")
+    assert len(coupler.slabs[0].profile.holes) == 2
+    with pytest.raises(LayoutError, match="under the head of pin B"):
+        lay_out(with_values(on_pin, {"arm": design.dimensions.coupler + 0.15}))
 
 
 def test_a_curved_link_saves_layers(monkeypatch):
