@@ -132,7 +132,7 @@ def added_freedom(spec: Spec, seed: int, monitor: Monitor) -> list[Design]:
                 break
         best = next(iter(ranked(found)), None)
         monitor.report(
-            (index + 1) / len(kinds), f"Searching the {kind.title}", best and best.design
+            (index + 1) / len(kinds), f"Searching the {kind.title}", best.design if best else None
         )
         if monitor.cancelled or (best and best.error <= (spec.search.wanted_error or 0)):
             break

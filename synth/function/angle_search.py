@@ -104,7 +104,7 @@ def search_angles(
             )
         found += solve(result.x[None])
         best = next(iter(ranked(found)), None)
-        monitor.report((index + 1) / total, "Searching the angles", best and best.design)
+        monitor.report((index + 1) / total, "Searching the angles", best.design if best else None)
         if monitor.cancelled or (best and best.error <= (search.wanted_error or 0)):
             break
     return found

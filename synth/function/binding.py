@@ -77,6 +77,7 @@ def why_nothing_fits(spec: Spec, kinds: list[v.Kind], seed: int, monitor: Monito
                 exploration.explore(_STARTS, np.random.default_rng([seed, kind.code]))
                 exploration.finish(1)
                 found += exploration.found.values()
+            monitor.raise_if_cancelled()
             for one in ranked(found)[:1]:
                 return [
                     f"With {_written(changes)} there is a {one.design.title} with an error of "

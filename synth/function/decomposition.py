@@ -166,7 +166,7 @@ def _missing_key(spec: Spec) -> str | None:
 
 
 def solve_decomposition(spec: Spec) -> Design:
-    """One solve at the spec's angles: its best root, whether or not that keeps the limits."""
+    """One solve at the spec's angles: the best root that keeps the limits, or else the nearest."""
     method = Decomposer(spec)
     if method.size:
         key = _missing_key(spec) or "search.intermediate_parameter"

@@ -63,7 +63,7 @@ class Frame:
         near, far = [], []
         for own, other in zip(first, second, strict=True):
             overlap = (max(own[0], other[0]) + min(own[1], other[1])) / 2
-            near.append((np.clip(overlap, *own), np.clip(overlap, *other)))
+            near.append([min(max(overlap, low), high) for low, high in (own, other)])
             far.append(max((own[0], other[1]), (own[1], other[0]), key=np.ptp))
         return [(complex(x[0], y[0]), complex(x[1], y[1])) for x, y in (near, far)]
 

@@ -81,7 +81,7 @@ def solve_loops(crank: Floats, rocker: Floats, velocities: Floats | None = None)
     null[:unknowns] = square[..., conditions:].swapaxes(0, 1)
     terms = np.array([null[0], *(null[[2, 1, 3]] + 1j * null[[4, 6, 5]])])
     if conditions > 3:
-        terms = terms[..., :1] + terms[..., 1:] * _consistent(*terms[1:], conditions)
+        terms = terms[..., :1] + terms[..., 1:] * _consistent(terms[1:], conditions)
     constant, a, c, m = terms[..., None]
     scale = (m / (c * a.conj())).real
     a, c = a * scale, c * scale
@@ -92,8 +92,9 @@ def solve_loops(crank: Floats, rocker: Floats, velocities: Floats | None = None)
     return Loops(a, np.where(one_branch, coupler, np.nan), c, sides[..., :1])
 
 
-def _consistent(a: Points, c: Points, m: Points, conditions: int) -> Floats:
+def _consistent(terms: Points, conditions: int) -> Floats:
     """The blends t of two solutions, first + t × second, in which m has the phase of c·conj(a)."""
+    a, c, m = terms
     product, padding = a.conj(), np.zeros((len(a), 1))
     for factor in (m.conj(), c) if conditions == 5 else (m.conj(),):
         lower, higher = np.hstack([product, padding]), np.hstack([padding, product])

@@ -110,7 +110,7 @@ def _budget(spec: Spec, kinds: list[v.Kind]) -> tuple[int, int]:
     if kinds[-1].joints and spec.limits.full_rotation:
         starts /= 3
     rounds = math.ceil(starts / _ROUND)
-    return rounds, max(16, round(starts / rounds))
+    return rounds, max(16 if kinds[-1].joints else 64, round(starts / rounds))
 
 
 def _carry_on(start: Design, explorations: list[Exploration]) -> list[Checked]:

@@ -34,7 +34,9 @@ def draw_starts(
 
 def _at_random(problem: Problem, count: int, random: np.random.Generator) -> Floats:
     x = np.zeros((v.VARIABLES, count))
-    x[[v.CRANK, v.ROCKER]] = random.normal(-0.6, 0.7, (2, count))
+    # One loop has few shapes to try, and its best may have links much longer than the ground.
+    middle, spread = (-0.6, 0.7) if problem.kind.joints else (0.0, 1.0)
+    x[[v.CRANK, v.ROCKER]] = random.normal(middle, spread, (2, count))
     x[v.JOINTS :] = random.normal(0, 0.7, (6, count))
     x[v.JOINTS :: 2] += 0.5
     if problem.spec.limits.full_rotation:

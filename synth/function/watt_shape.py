@@ -29,7 +29,7 @@ def compacted(size: Section, bends: Sequence[float], good_enough: float = 0.0) -
     if _spread(size, np.ones(1), np.radians([size.ground_bend]))[0] <= good_enough:
         return size
     cost = _spread(size, _SCALES, choices) * (1 + _BEND_COST * np.abs(choices) / (math.pi / 2))
-    row, column = np.unravel_index(cost.argmin(), cost.shape)
+    row, column = divmod(int(cost.argmin()), len(bends))
     scale, swing = float(_SCALES[row, 0]), bends[column] - size.ground_bend
     lengths = ("second_arm", "second_coupler", "second_ground", "rocker")
     update = {name: getattr(size, name) * scale for name in lengths}
