@@ -7,9 +7,12 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from export.assembly import Assembly, Component
 from export.drawing.names import length_text, part_file
+from export.drawing.nesting import square_on
+from export.outline import as_xy
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,8 @@ def bom_csv(assembly: Assembly, present: Container[str] = ()) -> bytes:
 
 def _size(component: Component) -> tuple[float, float, float]:
     edge = np.concatenate([slab.profile.outer.flatten(0.001) for slab in component.slabs])
+    if component.cut:  # a cut part may be drawn at any angle
+        edge = edge * square_on(shapely.Polygon(as_xy(edge)))
     length, width = sorted((float(np.ptp(edge.real)), float(np.ptp(edge.imag))), reverse=True)
     return length, width, component.height
 

@@ -7,7 +7,8 @@ from synth.spec.build import MM_PER_UNIT, Build
 def part_file(component: Component, build: Build, kind: str) -> str:
     """A component's `dxf`, `svg` or `stl` file. STL has no units, and slicers assume mm."""
     folder = "parts" if kind == "dxf" else kind
-    return f"{folder}/{component.key}_{'mm' if kind == 'stl' else build.units}.{kind}"
+    unit = "_mm" if kind == "stl" else f"_{build.units}"
+    return f"{folder}/{component.key.removesuffix(unit)}{unit}.{kind}"
 
 
 def decimals(build: Build) -> int:

@@ -18,10 +18,12 @@ import shapely
 from numpy.typing import NDArray
 
 from export.drawing.cutout import Cutout, bounds
+from synth.arrays import Points
 from synth.progress import Monitor
 
 MARGIN = 4.0  # mm between a part and the sheet's edge
 _CHORD = 0.05  # mm: how closely polygons follow arcs here
+_SLANTS = 3  # in a quarter turn
 _CELLS = 160_000  # on a sheet of any size
 # After this many refusals in a row a sheet is offered only much smaller parts, which keeps the
 # work linear in the number of sheets.
@@ -97,13 +99,22 @@ class _Grid:
         self.empty = self._bits(np.ones((self.columns, self.rows), bool))
 
     def stamps(self, polygon: shapely.Polygon) -> list[_Stamp]:
-        """The distinct quarter turns that fit a sheet, from square on or else from a slant."""
+        """The part in each orientation that is worth trying and that fits a sheet."""
         grown = polygon.buffer(self.reach, quad_segs=6)
         rings = [shapely.get_coordinates(ring) @ [1, 1j] for ring in shapely.get_rings(grown)]
         room = complex(self.columns, self.rows) * self.cell
-        turn = _turn_to_fit(rings[0], _square_on(polygon), room)
+        turn = _turn_to_fit(rings[0], square_on(polygon), room)
         if turn is None:
             return []
+        hull = polygon.convex_hull.area
+        if shapely.minimum_bounding_radius(polygon) ** 2 * 3 < hull:  # round
+            return self._quarter_turns(rings, turn)[:1]
+        # Parts with spokes interlock better at a slant.
+        slants = _SLANTS if shapely.Polygon(polygon.exterior).area < hull / 2 else 1
+        turns = (turn * 1j ** (step / slants) for step in range(slants))
+        return [stamp for turn in turns for stamp in self._quarter_turns(rings, turn)]
+
+    def _quarter_turns(self, rings: list[Points], turn: complex) -> list[_Stamp]:
         rings = [ring * turn for ring in rings]
         shift = -complex(rings[0].real.min(), rings[0].imag.min())
         cells = _rasterize([(ring + shift) / self.cell for ring in rings])
@@ -114,8 +125,7 @@ class _Grid:
                 stamps.setdefault(stamp.bits, stamp)
             turn, shift = turn * 1j, shift * 1j + cells.shape[1] * self.cell
             cells = np.rot90(cells)
-        round_part = shapely.minimum_bounding_radius(polygon) ** 2 * 3 < polygon.convex_hull.area
-        return list(stamps.values())[: 1 if round_part else 4]
+        return list(stamps.values())
 
     def _stamp(self, cells: NDArray[np.bool_], turn: complex, shift: complex) -> _Stamp:
         flat = np.pad(cells, ((0, 0), (0, self.stride - cells.shape[1]))).ravel()
@@ -185,7 +195,7 @@ class _Board:
         return divmod((places & -places).bit_length() - 1, self.grid.stride)
 
 
-def _rasterize(rings: list[NDArray[np.complex128]]) -> NDArray[np.bool_]:
+def _rasterize(rings: list[Points]) -> NDArray[np.bool_]:
     """The unit cells, by column and row, whose centres lie inside the closed rings."""
     columns, rows = math.ceil(rings[0].real.max()), math.ceil(rings[0].imag.max())
     start = np.concatenate([ring[:-1] for ring in rings])
@@ -199,14 +209,14 @@ def _rasterize(rings: list[NDArray[np.complex128]]) -> NDArray[np.bool_]:
     return crossings.cumsum(axis=1)[:, :-1] % 2 == 1
 
 
-def _square_on(polygon: shapely.Polygon) -> complex:
+def square_on(polygon: shapely.Polygon) -> complex:
     """The turn that lays the long side of the least rectangle round the part along x."""
     corners = shapely.get_coordinates(shapely.oriented_envelope(polygon)) @ [1, 1j]
     side = max(np.diff(corners[:3]), key=abs)
     return cmath.rect(1, -(cmath.phase(side) % math.pi))
 
 
-def _turn_to_fit(edge: NDArray[np.complex128], first: complex, room: complex) -> complex | None:
+def _turn_to_fit(edge: Points, first: complex, room: complex) -> complex | None:
     for degrees in (0, 90, *np.arange(0.5, 180, 0.5)):
         turn = first * cmath.rect(1, math.radians(degrees))
         turned = edge * turn
@@ -218,8 +228,8 @@ def _turn_to_fit(edge: NDArray[np.complex128], first: complex, room: complex) ->
 def _own_sheet(cutout: Cutout, polygon: shapely.Polygon, size: complex) -> Sheet:
     """For a part that fits the stock only by using its margin, or not at all."""
     edge = cutout.profile.outer.flatten(0.01)
-    turn = _turn_to_fit(edge, _square_on(polygon), size)
-    turned = cutout.moved(turn or _square_on(polygon), 0)
+    turn = _turn_to_fit(edge, square_on(polygon), size)
+    turned = cutout.moved(turn or square_on(polygon), 0)
     low, high = bounds([turned])
     page = size if turn else high - low + 2 * MARGIN * (1 + 1j)
     return Sheet(page, (turned.moved(1, (page - low - high) / 2),), None if turn else cutout)

@@ -49,7 +49,7 @@ class Pen:
         for name, (colour, line, weight) in _LAYERS.items():
             drawing.layers.add(name, color=colour, linetype=line, lineweight=weight)
         drawing.styles.get("Standard").dxf.font = "arial.ttf"
-        style = {"dimtxt": h, "dimasz": h, "dimexo": h / 2, "dimexe": h / 2, "dimgap": h / 3}
+        style = {"dimtxt": h, "dimasz": 1.2 * h, "dimexo": h / 2, "dimexe": h / 2, "dimgap": h / 3}
         style |= {"dimdec": decimals(build), "dimdsep": ord("."), "dimtad": 1, "dimzin": 0}
         style |= {"dimlfac": 1, "dimtih": 0, "dimtoh": 0, "dimtsz": 0, "dimclrt": colors.WHITE}
         drawing.dimstyles.new("SKETCH", style | {"dimlwd": 13, "dimlwe": 13})

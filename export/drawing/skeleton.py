@@ -14,11 +14,10 @@ from export.drawing.names import length_text
 from export.drawing.pen import CENTRE, Pen
 from export.outline import Circle
 from export.palette import body_colour
+from synth.arrays import Floats, Points
 from synth.mechanism import GROUND, Mechanism, Positions
 
 _POSES = 360
-# A body with more points than this in one stage is dimensioned from its first two only.
-_EVERY_PAIR = 3
 
 
 @dataclass(frozen=True)
@@ -41,15 +40,17 @@ class Skeleton:
         places, h = self.places, pen.size
         # The directions in which lines leave each joint: its name goes between them.
         taken: dict[str, list[complex]] = {point: [] for point in places}
+        figures: list[complex] = []
         for body, first, second in self.bars:
             start, end = places[first], places[second]
             if body == GROUND:
                 pen.line([start, end], "CENTRES")
             else:
                 pen.line([start, end], "LINKS", body_colour(self.mechanism, body))
-            side = sum(((p - start) / (end - start)).imag for p in places.values())
-            pen.dimension(start, end, math.copysign(3 * h, -side))
-            outward = (end - start) * math.copysign(1, -side) * 1j
+            offset = self._dimension_offset(start, end, h, figures)
+            pen.dimension(start, end, offset)
+            outward = 1j * offset * (end - start) / abs(end - start)
+            figures.append((start + end) / 2 + outward)
             taken[first] += [end - start, outward]
             taken[second] += [start - end, outward]
         for point, direction in self.slides.items():
@@ -63,6 +64,27 @@ class Skeleton:
             if point in self.mechanism.bodies[GROUND]:
                 pen.outline(Circle(at, 0.75 * h), "LINKS")
             pen.text(point, at + 2.4 * h * _open_side(taken[point]), align=CENTRE)
+
+    def _dimension_offset(
+        self, start: complex, end: complex, h: float, figures: list[complex]
+    ) -> float:
+        """To the left of a bar: the nearest, outside first, at which its figure stands clear."""
+        along = (end - start) / abs(end - start)
+        inside = math.copysign(1, sum(((p - start) / along).imag for p in self.places.values()))
+        bars = [(self.places[p], self.places[q]) for _, p, q in self.bars]
+
+        def room(offset: float) -> float:
+            figure = (start + end) / 2 + along * (1j * offset + h * np.array([-2, 0, 2]))
+            gaps = [_distance(figure, *bar).min() for bar in bars]
+            gaps += [np.abs(figure - other).min() - 1.5 * h for other in figures]
+            return min(*gaps, 2 * h)
+
+        return max((side * inside * h for side in (-3, -6, 3, -9, 6)), key=room)
+
+
+def _distance(spots: Points, start: Points | complex, end: Points | complex) -> Floats:
+    along = np.clip(((spots - start) / (end - start)).real, 0, 1)
+    return np.abs(start + along * (end - start) - spots)
 
 
 def _open_side(directions: list[complex]) -> complex:
@@ -115,12 +137,13 @@ def _stage_points(mechanism: Mechanism) -> dict[str, list[str]]:
 
 
 def _bars(mechanism: Mechanism, points: list[str]) -> list[tuple[str, str, str]]:
-    bars = []
+    """Every side of every body, but for one that runs along two others."""
+    bars, length = [], mechanism.distance
     for body, own in mechanism.bodies.items():
         here = [point for point in own if point in points]
         for first, second in itertools.combinations(here, 2):
-            fixes_it = len(here) <= _EVERY_PAIR or first in here[:2]
-            if fixes_it and mechanism.distance(first, second) > 1e-9:
+            detours = [length(first, p) + length(p, second) for p in {*here} - {first, second}]
+            if 1e-9 < length(first, second) < min(detours, default=math.inf) * (1 - 1e-9):
                 bars.append((body, first, second))
     return bars
 
@@ -129,13 +152,13 @@ def _clearest_pose(at: Positions, points: list[str], bars: list[tuple[str, str, 
     """Where the joints and the figures keep furthest from the bars that they do not belong to."""
     spots = [({point}, at[point]) for point in points]
     spots += [({p, q}, (at[p] + at[q]) / 2) for _, p, q in bars]
-    crowding = np.zeros(len(at[points[0]]))
-    for _, first, second in bars:
-        span = at[second] - at[first]
-        for owners, spot in spots:
-            if not owners <= {first, second}:
-                along = np.clip(((spot - at[first]) / span).real, 0, 1)
-                crowding += 1 / (np.abs(at[first] + along * span - spot) + 1e-9)
+    near = max(abs(at[p][0] - at[q][0]) for _, p, q in bars) / 50
+    crowding = sum(
+        1 / (near + _distance(spot, at[first], at[second]))
+        for _, first, second in bars
+        for owners, spot in spots
+        if not owners <= {first, second}
+    )
     return int(np.argmin(np.nan_to_num(crowding, nan=np.inf)))
 
 
@@ -157,18 +180,24 @@ def _facts(assembly: Assembly, points: list[str]) -> list[str]:
                 angle = _degrees((home[arm] - home[pivot]) / (home[arms[0]] - home[pivot]))
                 facts.append(f"{pivot}-{arm} is {angle} anticlockwise of {pivot}-{arms[0]}")
     for slide in (slide for slide in mechanism.slides if slide.point in points):
-        datum = next((p for p in points if p in mechanism.bodies[slide.guide]), slide.point)
-        offset = abs(((home[slide.point] - home[datum]) / slide.direction).imag)
-        facts.append(
-            f"{slide.point} slides at {_degrees(slide.direction)}"
-            f"{'' if slide.guide == GROUND else ' (start)'}, "
-            f"{length_text(offset, build)} off {datum}"
-        )
+        datum, *others = mechanism.bodies[slide.guide]
+        if slide.guide == GROUND:
+            datum = next((p for p in points if p in mechanism.bodies[GROUND]), datum)
+            line = f"{slide.point} slides at {_degrees(slide.direction)}"
+        else:
+            angle = _degrees(slide.direction / (home[others[0]] - home[datum]))
+            line = f"The slot is at {angle} to {datum}-{others[0]}"
+        left = ((home[slide.point] - home[datum]) / slide.direction).imag
+        side = "left" if left > 0 else "right"
+        facts.append(f"{line}, {length_text(abs(left), build)} {side} of {datum}")
     for pair in (pair for pair in mechanism.gears if set(pair.pivots) <= set(points)):
         facts.append(f"Gears: {pair.pivots[1]} turns {pair.ratio} times {pair.pivots[0]}")
         for body, pivot in zip(pair.bodies, pair.pivots, strict=True):
-            arm = next(p for p in mechanism.bodies[body] if p != pivot and p in points)
-            facts.append(f"{pivot}-{arm} starts at {_degrees(home[arm] - home[pivot])}")
+            facts += [
+                f"{pivot}-{arm} starts at {_degrees(home[arm] - home[pivot])}"
+                for arm in mechanism.bodies[body]
+                if arm != pivot and arm in points
+            ]
     return facts
 
 

@@ -1,11 +1,13 @@
 """sketch.dxf: the dimensioned drawing, at full size.
 
-The section and the plan stand at the left and the stages' skeletons fill a grid beside them,
-above a strip with the notes and the title block. Distances on the page are in text heights.
+The section, the plan and a grid of the stages' skeletons stand above a strip with the notes and
+the title block. The constants are in text heights.
 """
 
 import math
 import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from export.assembly import Assembly
 from export.drawing.dxf import finish
@@ -17,14 +19,28 @@ from export.drawing.stack import Stack
 _MARGIN = 7
 _HEADING = 1.4
 _BLOCK = 76 + 20j
-_PAGE_SHAPE = math.sqrt(2)
+
+
+@dataclass(frozen=True)
+class _Places:
+    """The size of all the views together, and each one's upper left corner from theirs."""
+
+    size: complex
+    section: complex
+    plan: complex
+    grid: complex
+    columns: int
+
+    def paper(self) -> float:
+        """The height of the landscape page that would hold them."""
+        return max(self.size.real / math.sqrt(2), self.size.imag)
 
 
 def sketch_file(assembly: Assembly, subtitle: str) -> bytes:
     stack, stages = Stack(assembly), skeletons(assembly)
     widest = max(stage.extent.real for stage in stages)
     tallest = max(stage.extent.imag for stage in stages)
-    pen = Pen.start(assembly.build, max(2.0, max(widest, tallest) / 45))
+    pen = Pen.start(assembly.build, max(2.0, max(widest, tallest) / 55))
     h, plan = pen.size, stack.high - stack.low
     border = 2 * _MARGIN * h * (1 + 1j)
     captions = [caption for stage in stages for caption in (stage.title, *stage.captions)]
@@ -32,38 +48,42 @@ def sketch_file(assembly: Assembly, subtitle: str) -> bytes:
     lettering = (max(map(len, captions)) * CHARACTER - _MARGIN) * h
     cell = complex(max(widest, lettering), tallest + beneath + 3 * h) + border
     section = stack.section_extent(h)
-    left = complex(max(section.real, plan.real, 40 * h), section.imag + plan.imag + border.imag)
-    left += border
-
-    def body(columns: int) -> complex:
-        rows = math.ceil(len(stages) / columns)
-        return complex(left.real + columns * cell.real, max(left.imag, rows * cell.imag))
-
-    columns = min(
-        range(1, len(stages) + 1), key=lambda n: max(body(n).real / _PAGE_SHAPE, body(n).imag)
-    )
-    width = max(body(columns).real, (_BLOCK.real + 60) * h)
+    frames = (complex(max(view.real, 30 * h), view.imag) + border for view in (section, plan))
+    places = min(_arrangements(*frames, cell, len(stages)), key=_Places.paper)
+    width = max(places.size.real, (_BLOCK.real + 60) * h)
     notes = _notes(assembly, int((width / h - _BLOCK.real - 6) / CHARACTER))
     strip = max(_BLOCK.imag, LINE * len(notes) + 3) * h
-    page = complex(width, strip + body(columns).imag)
+    page = complex(width, strip + places.size.imag)
 
-    view = pen.at(1j * page.imag + _MARGIN * h * (1 - 1j))
-    stretch = stack.stretch(h)
-    view.text("Section of the stack" + f", heights ×{stretch}" * (stretch > 1), 3j * h, _HEADING)
+    top, inset, stretch = pen.at(1j * page.imag), _MARGIN * h * (1 - 1j), stack.stretch(h)
+    view = top.at(places.section + inset)
+    view.text("Section of the stack" + f", heights ×{stretch}" * (stretch > 1), 4j * h, _HEADING)
     stack.draw_section(view.at(-1j * section.imag))
-    view = view.at(-1j * (section.imag + 1.5 * _MARGIN * h))
-    view.text("Plan at the start", 3j * h, _HEADING)
+    view = top.at(places.plan + inset)
+    view.text("Plan at the start", 4j * h, _HEADING)
     stack.draw_plan(view.at(-1j * plan.imag))
     for index, stage in enumerate(stages):
-        row, column = divmod(index, columns)
-        corner = complex(left.real + column * cell.real, page.imag - (row + 1) * cell.imag)
-        _draw_stage(pen.at(corner), stage, cell, beneath)
+        row, column = divmod(index, places.columns)
+        corner = places.grid + complex(column * cell.real, -(row + 1) * cell.imag)
+        _draw_stage(top.at(corner), stage, cell, beneath)
     pen.box(0, page, "BORDER")
     pen.line([1j * strip, complex(width, strip)], "BORDER")
     for index, line in enumerate(notes):
         pen.text(line, complex(3 * h, strip - (2.5 + LINE * index) * h))
     _draw_title_block(pen.at(width - _BLOCK.real * h), assembly, subtitle)
     return finish(pen.drawing, 0, page * pen.scale)
+
+
+def _arrangements(section: complex, plan: complex, cell: complex, count: int) -> Iterator[_Places]:
+    """For views of these sizes, with the section above the plan, or else below the stages."""
+    for columns in range(1, count + 1):
+        grid = complex(columns * cell.real, math.ceil(count / columns) * cell.imag)
+        left = max(section.real, plan.real)
+        size = complex(left + grid.real, max(section.imag + plan.imag, grid.imag))
+        yield _Places(size, 0, -1j * section.imag, left, columns)
+        right = max(section.real, grid.real)
+        size = complex(plan.real + right, max(plan.imag, grid.imag + section.imag))
+        yield _Places(size, complex(plan.real, -grid.imag), 0, plan.real, columns)
 
 
 def _draw_stage(pen: Pen, stage: Skeleton, cell: complex, beneath: float) -> None:

@@ -44,3 +44,7 @@ def known(kind, name="Test", **build):
 
 
 laid_out = cache(lay_out)
+
+AWKWARD = (
+    "=Bielle élevée 1/2 $x [a] {b} \\P \\U+0041 %%c %%% it's ^2 θ 連桿, and long enough to wrap"
+)

@@ -17,6 +17,8 @@ from synth.errors import Cancelled, InputError, LayoutError
 from synth.progress import Monitor
 from tests.files.machines import known
 
+pytestmark = pytest.mark.xdist_group("files")
+
 
 def contents(folder):
     files = (path for path in folder.rglob("*") if path.is_file())

@@ -14,9 +14,7 @@ def drawn(text):
 
 
 def test_every_character_has_a_glyph_of_its_own():
-    characters = set(string.ascii_letters + string.digits + string.punctuation + "°±×πθéÅçñ") - {
-        "O"
-    }
+    characters = set(string.ascii_letters + string.digits + string.punctuation + "°±×πθéÅçñ")
     glyphs = {drawn(character) for character in characters}
     assert len(glyphs) == len(characters)
     assert drawn("字") not in glyphs
