@@ -1,0 +1,109 @@
+"""Stopping, failing and going on."""
+
+from threading import Event
+
+import pytest
+
+from linktui.app import search_run
+from linktui.sources import open_design
+from synth.errors import InputError
+from synth.search import COMPILING
+from tests.app.user import PATIENCE, scenario, session
+
+pytestmark = pytest.mark.xdist_group("app")
+
+
+@pytest.fixture
+def release():
+    event = Event()
+    yield event
+    event.set()
+
+
+@scenario
+async def test_stopping_a_real_search_keeps_its_best_and_it_can_be_taken_further():
+    async with session() as user:
+        await user.new("periodic")
+        await user.fill("search.effort", "100")
+        await user.press("ctrl+r")
+        await user.at("search")
+        await user.until(lambda: user.app.search.best, PATIENCE)
+        shown = user.app.search.best.summary.error
+        await user.press("s")
+        await user.sees("Stopped after")
+        await user.until(lambda: user.app.study)
+        assert user.app.study.summary.error <= shown
+
+        first = user.app.search
+        await user.press("f")
+        await user.until(lambda: user.app.search is not first)
+        assert user.app.search.running and user.app.search.seed == 1
+
+
+@scenario
+async def test_stop_does_not_wait_for_the_compiler(monkeypatch, release):
+    def compile_for_ever(spec, seed, monitor, start):
+        monitor.report(0, COMPILING)
+        release.wait()
+        monitor.raise_if_cancelled()
+
+    monkeypatch.setattr(search_run, "synthesize", compile_for_ever)
+    async with session() as user:
+        await user.pick("nine-drag-links")
+        await user.sees("This happens once")
+        await user.press("escape")
+        await user.sees("Stopped before anything was found")
+        assert not user.app.jobs.wind_up(0)
+        release.set()
+
+
+@scenario
+async def test_a_failing_search_keeps_its_best_and_the_app(monkeypatch):
+    def fail(spec, seed, monitor, start):
+        monitor.report(0.5, "[/x]", open_design("ali-table-1"))
+        raise ZeroDivisionError("[/oops]")
+
+    monkeypatch.setattr(search_run, "synthesize", fail)
+    async with session() as user:
+        await user.pick("nine-drag-links")
+        await user.sees("ZeroDivisionError: [/oops]")
+        await user.press("5")
+        await user.sees("rms 0.0144")
+
+
+@scenario
+async def test_a_fault_that_only_the_search_finds_shows_beside_its_field(monkeypatch):
+    def refuse(*_):
+        raise InputError("no such ratio.", "limits.link_ratio")
+
+    monkeypatch.setattr(search_run, "synthesize", refuse)
+    async with session() as user:
+        await user.new("periodic")
+        await user.search()
+        await user.press("2")
+        form = (await user.at("define")).form
+        await user.until(lambda: (row := form.row("limits.link_ratio")) and row.fault.text)
+        await user.sees("No such ratio.")
+
+
+@scenario
+async def test_an_export_can_be_stopped_and_one_that_fails_says_why(monkeypatch):
+    def work(design, folder, formats, options, monitor):
+        if folder.name == "broken":
+            raise OSError("[/disk]")
+        monitor.report(0.3, "Drawing")
+        monitor.stop.wait()
+        monitor.raise_if_cancelled()
+
+    monkeypatch.setattr("linktui.app.screens.export.export_design", work)
+    async with session("published-four-bar") as user:
+        await user.at("inspect")
+        await user.export("slow")
+        await user.sees("Drawing…")
+        await user.press("1")
+        assert user.app.step.step == "export"
+        await user.press("escape")
+        await user.sees("Stopped")
+        await user.fill("folder", "broken")
+        await user.press("ctrl+e")
+        await user.sees("OSError: [/disk]")
