@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, cast
 
-from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
@@ -35,36 +35,28 @@ class Words:
     align: Align = "left"
 
 
-class Lettering(Artist):
-    """Many lines in one artist, at a fraction of the cost of matplotlib's own text layout."""
-
-    zorder = 6
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.lines: list[Words] = []
-
-    def draw(self, renderer: RendererBase) -> None:
-        dots = cast(float, renderer.points_to_pixels(1.0))
-        pen = renderer.new_gc()
-        pen.set_linewidth(0)
-        for line in self.lines:
-            text = _printable(line.text, line.bold)
-            if not text.strip():
-                continue
-            at = line.at - _SHARE_BEFORE[line.align] * width_of(text, line.size, line.bold)
-            x, y = at.real * dots, at.imag * dots
-            if all(_has(_house_font(line.bold), letter) for letter in text):
-                y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
-                pen.set_foreground(line.colour)
-                renderer.draw_text(pen, x, y, text, _properties(line.size, line.bold), 0)
-                continue
-            # A borrowed font is drawn as outlines, since not every kind can be embedded in a PDF.
-            for letter in text:
-                place = Affine2D().scale(line.size * dots / text_to_path.FONT_SCALE).translate(x, y)
-                renderer.draw_path(pen, _outline(letter, line.bold), place, to_rgba(line.colour))
-                x += _advance(letter, line.bold) * line.size * dots
-        pen.restore()
+def draw_words(renderer: RendererBase, lines: Iterable[Words]) -> None:
+    """At a fraction of the cost of matplotlib's own text layout."""
+    dots = cast(float, renderer.points_to_pixels(1.0))
+    pen = renderer.new_gc()
+    pen.set_linewidth(0)
+    for line in lines:
+        text = _printable(line.text, line.bold)
+        if not text.strip():
+            continue
+        at = line.at - _SHARE_BEFORE[line.align] * width_of(text, line.size, line.bold)
+        x, y = at.real * dots, at.imag * dots
+        if all(_has(_house_font(line.bold), letter) for letter in text):
+            y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
+            pen.set_foreground(line.colour)
+            renderer.draw_text(pen, x, y, text, _properties(line.size, line.bold), 0)
+            continue
+        # A borrowed font is drawn as outlines, since not every kind can be embedded in a PDF.
+        for letter in text:
+            place = Affine2D().scale(line.size * dots / text_to_path.FONT_SCALE).translate(x, y)
+            renderer.draw_path(pen, _outline(letter, line.bold), place, to_rgba(line.colour))
+            x += _advance(letter, line.bold) * line.size * dots
+    pen.restore()
 
 
 def width_of(text: str, size: float, bold: bool = False) -> float:

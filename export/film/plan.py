@@ -17,7 +17,6 @@ from export.film.tracer import Tracer
 from synth.arrays import Floats
 from synth.design import Design
 from synth.mechanism import GROUND
-from synth.sizing import round_up
 from synth.spec.build import MM_PER_UNIT
 
 
@@ -58,7 +57,9 @@ class Plan:
 def scale_bar(assembly: Assembly, scale: float, box: Box, theme: Theme, size: float = 12) -> Shapes:
     """In the lower left corner. `scale` is the points to a mm."""
     units = assembly.build.units
-    length = round_up(box.width / 9 / scale / MM_PER_UNIT[units])
+    most = box.width / 6 / scale / MM_PER_UNIT[units]
+    decade = 10.0 ** np.floor(np.log10(most))
+    length = max(step * decade for step in (1, 2, 5) if step == 1 or step * decade <= most)
     start = complex(box.left, box.bottom + 0.4 * size)
     end, tick = start + length * MM_PER_UNIT[units] * scale, 0.3j * size
     shapes = Shapes()

@@ -104,14 +104,16 @@ class Plots:
         mechanism, traced = self.design.mechanism, self.response.generated
         tracer = mechanism.output.points[0]
         axes = self.plotter.axes(box, "Path", key=_KEY)
-        both = np.r_[target.curve, traced]
+        both, whole = np.r_[target.curve, traced], mechanism.solve(reach_drives(mechanism))[tracer]
+        # The way back is framed too, unless it would dwarf the stretch that matters.
+        if np.ptp(as_xy(whole), axis=0).max() < 1.8 * np.ptp(as_xy(both), axis=0).max():
+            both = np.r_[both, whole]
         window = axes.get_position().size * self.plotter.figure.get_size_inches()
         scale = 1.12 * max(np.ptp(both.real) / window[0], np.ptp(both.imag) / window[1])
         corners = as_xy(both)
         middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
         (left, low), (right, high) = middle - scale * window / 2, middle + scale * window / 2
         axes.set(xlim=(left, right), ylim=(low, high))
-        whole = mechanism.solve(reach_drives(mechanism))[tracer]
         axes.plot(whole.real, whole.imag, color=GENERATED, alpha=0.4, lw=0.1 * self.size)
         if target.continuous:
             axes.plot(target.curve.real, target.curve.imag, **self._wanted_line)

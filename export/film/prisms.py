@@ -126,6 +126,8 @@ class Prisms:
         tones = np.clip(np.sqrt(sizes * camera.fit.scale / 3.2), 1, _MOST_TONES).astype(int)
         tones[[wall.face.is_plate for wall in walls]] = 1
         self.tones = tones[self.wall_of]
+        # On a wall large enough to show the seams between its strips, a stroke closes them.
+        self.seam_widths = np.where(tones > 2, 0.5, 0)
         self.shades = [
             _shades(w.face, n, glass) for w, n in zip(walls, tones.tolist(), strict=True)
         ]
@@ -166,7 +168,7 @@ class Prisms:
         ]
         nearness = -(plan[first].imag + plan[last].imag)
         keys = np.array([nearness, self.rank[wall], self.high[wall].round(3)])
-        return keys, Shapes(paths, fills, [CLEAR] * len(paths), [0] * len(paths))
+        return keys, Shapes(paths, fills, list(fills), self.seam_widths[wall].tolist())
 
 
 def in_order(*painted: tuple[Floats, Shapes]) -> Shapes:

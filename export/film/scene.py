@@ -65,9 +65,10 @@ class Scene:
         backdrop = self._heading(sheet, design, errors)
         for picture in self.pictures:
             backdrop.extend(picture.backdrop)
-        Layer(self.figure, zorder=-1).show(backdrop)
-        self.moving = Layer(self.figure, zorder=1)
-        self._canvas: tuple[RendererAgg, object] | None = None
+        self.moving = Layer(Shapes(), zorder=1)
+        self.figure.add_artist(Layer(backdrop, zorder=-1))
+        self.figure.add_artist(self.moving)
+        self._canvas: tuple[RendererAgg, np.ndarray] | None = None
 
     def poses(self, drives: Floats) -> Iterator[None]:
         """Put the figure in each pose in turn."""
@@ -77,22 +78,21 @@ class Scene:
                 shapes = Shapes()
                 for part in parts:
                     shapes.extend(part)
-                self.moving.show(shapes)
+                self.moving.shapes = shapes
                 yield
 
     def frames(self, drives: Floats) -> Iterator[np.ndarray]:
         """RGBA pixels of each pose, valid until the next. Only what moves is drawn again."""
         if self._canvas is None:
             renderer = RendererAgg(*self.size, self.figure.dpi)
-            self.moving.show(Shapes())
+            self.moving.shapes = Shapes()
             self.figure.draw(renderer)
             self._canvas = renderer, np.array(renderer.buffer_rgba())
         renderer, backdrop = self._canvas
         pixels = np.asarray(renderer.buffer_rgba())
         for _ in self.poses(drives):
             pixels[:] = backdrop
-            for artist in self.moving.artists:
-                artist.draw(renderer)
+            self.moving.draw(renderer)
             yield pixels
 
     def _views(

@@ -6,19 +6,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+import matplotlib
 import numpy as np
-from matplotlib.collections import PathCollection
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, IdentityTransform
 from numpy.typing import ArrayLike
 
-from export.film.lettering import Lettering, Words
+from export.film.lettering import Words, draw_words
 from export.film.style import Box, Rgba
 from synth.arrays import Floats, Points
 
 CLEAR: Rgba = (0.0, 0.0, 0.0, 0.0)
 
+_NO_HATCH = {"hatchcolors": np.empty((0, 4))} if matplotlib.__version_info__ >= (3, 11) else {}
 _CIRCLE = Path.unit_circle()
 _CIRCLE_POINTS = np.asarray(_CIRCLE.vertices) @ [1, 1j]
 
@@ -72,25 +73,38 @@ class Picture(Protocol):
     def frames(self, drives: Floats) -> Iterator[Shapes]: ...
 
 
-class Layer:
-    """The artists that show some shapes on a figure."""
+class Layer(Artist):
+    """Shows some shapes on a figure.
 
-    def __init__(self, figure: Figure, zorder: float) -> None:
-        self.paths = PathCollection([], capstyle="round", joinstyle="round", zorder=zorder)
-        self.paths.set_transform(Affine2D().scale(1 / 72) + figure.dpi_scale_trans)
-        self.paths.set_snap(False)
-        self.lettering = Lettering()
-        self.lettering.set_zorder(zorder + 0.5)
-        self.artists = (figure.add_artist(self.paths), figure.add_artist(self.lettering))
+    It hands them straight to the renderer: a `PathCollection` would check each one in Python.
+    """
 
-    def show(self, shapes: Shapes) -> None:
-        self.paths.set_paths(shapes.paths)
-        # matplotlib checks a list colour by colour, and an array all at once.
-        colours: Any = np.array([shapes.faces, shapes.edges]).reshape(2, -1, 4)
-        self.paths.set_facecolor(colours[0])
-        self.paths.set_edgecolor(colours[1])
-        self.paths.set_linewidth(shapes.widths or [0])
-        self.lettering.lines = shapes.words
+    def __init__(self, shapes: Shapes, zorder: float) -> None:
+        super().__init__()
+        self.shapes = shapes
+        self.set_zorder(zorder)
+
+    def draw(self, renderer: Any) -> None:
+        shapes, dots = self.shapes, renderer.points_to_pixels(1.0)
+        if shapes.paths:
+            pen = renderer.new_gc()
+            pen.set_capstyle("round")
+            pen.set_joinstyle("round")
+            pen.set_snap(False)
+            unmoved = np.empty((0, 3, 3)), np.zeros((1, 2)), IdentityTransform()
+            looks = np.array(shapes.faces), np.array(shapes.edges), np.array(shapes.widths, float)
+            solid_and_smooth = [(0, None)], [True], [None], "screen"
+            renderer.draw_path_collection(
+                pen,
+                Affine2D().scale(dots),
+                shapes.paths,
+                *unmoved,
+                *looks,
+                *solid_and_smooth,
+                **_NO_HATCH,
+            )
+            pen.restore()
+        draw_words(renderer, shapes.words)
 
 
 @dataclass(frozen=True)

@@ -98,9 +98,12 @@ class Diagram:
         for corners in self.links.values():
             for first, second in zip(corners, [*corners[1:], corners[0]], strict=True):
                 taken += list(np.linspace(at[first], at[second], 24))
-        taken += [at[p] - 3j * self.unit for p in self.mechanism.bodies[GROUND] if p in at]
+        for point in at.keys() & self.mechanism.bodies[GROUND]:
+            taken += list(at[point] + self.unit * np.array([-2.4 - 3j, 2.4 - 3j]))
+        for point in at.keys() & {put.points[0] for put in self.mechanism.inputs}:
+            taken += list(at[point] + self.unit * np.array([-2.5 + 2.5j, 3.6j, 2.5 + 2.5j]))
         for point, centre in at.items():
-            spots = centre + (1.2 * self.unit + size) * np.exp(1j * np.arange(12) * np.pi / 6)
+            spots = centre + (1.6 * self.unit + size) * np.exp(1j * np.arange(12) * np.pi / 6)
             best = spots[np.abs(spots[:, None] - np.array(taken)).min(axis=1).argmax()]
             taken += [best - size / 2, best + size / 2]
             words = Words(point, best - 0.35j * size, size, self.theme.ink, align="centre")
@@ -108,10 +111,9 @@ class Diagram:
 
     def _backdrop(self, design: Design, reach: Positions, fixed: Sequence[str]) -> Shapes:
         shapes, theme, unit, home = Shapes(), self.theme, self.unit, self.mechanism.home
-        if len(self.mechanism.inputs) == 1:
-            for point in self.points:
-                if point not in (*fixed, self.tracer):
-                    shapes.line(self.fit(reach[point]), tint(theme.rule), 0.28 * unit)
+        for point in self.points:
+            if point not in (*fixed, self.tracer):
+                shapes.line(self.fit(reach[point]), tint(theme.rule), 0.28 * unit)
         for slide in self.slides:
             if slide.guide == GROUND:
                 start, end = self.fit(self.slots[slide])

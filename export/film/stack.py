@@ -28,7 +28,10 @@ _FAVOURITE_TURN = math.radians(-20)
 
 
 class Stack:
-    """With `fill`, a squat tower is drawn taller, and says so, to open up its stages."""
+    """With `fill`, a squat tower is drawn taller, and says so, to open up its stages.
+
+    A `still` is framed for the home pose alone.
+    """
 
     def __init__(
         self,
@@ -39,12 +42,13 @@ class Stack:
         explode: float = 0,
         *,
         fill: bool = False,
+        still: bool = False,
     ) -> None:
         self.assembly = assembly
         self.backdrop = Shapes()
         self.tracer = Tracer(design, assembly, theme)
         coarse = faces_of(assembly, 0.5)
-        reach = swept(assembly, coarse)
+        reach = [face.rings[0] for face in coarse] if still else swept(assembly, coarse)
         if fill and (explode := _spread_to_fill(coarse, reach, box)):
             foot = complex(box.centre.real, box.bottom + 3)
             self.backdrop.words.append(

@@ -156,7 +156,8 @@ class Document:
         for index, row in enumerate(rows):
             lines, height = lay(row)
             height = max(height, least_height)
-            opening = head[1] + pitch * min(2, len(rows) - 1) if index == 0 else 0
+            # A short table stays on one page, and a long one starts with several rows.
+            opening = 0 if index else head[1] + (pitch + _CELL_PADDING) * min(9, len(rows) - 1)
             if (self.need(height + opening) or index == 0) and any(heads):
                 put(*head, bold=True)
             box = put(lines, height)
@@ -177,7 +178,7 @@ class Document:
                     Words(name, self.area.left + foot, SMALL, THEME.muted),
                     Words(count, self.area.right + foot, SMALL, THEME.muted, align="right"),
                 ]
-                Layer(page.figure, zorder=-1).show(page.shapes)
+                page.figure.add_artist(Layer(page.shapes, zorder=-1))
                 pdf.savefig(page.figure)
 
 

@@ -19,6 +19,7 @@ from export.film.stack import Stack
 from export.film.style import tint
 from export.report.document import SMALL, THEME, Document
 from synth.analysis import Analysis
+from synth.analysis.advice import load_warnings, stage_warnings
 from synth.design import Design
 from synth.mechanism import GROUND
 from synth.spec.section import Section
@@ -51,10 +52,13 @@ def cover(
     document.y += 5
     document.paragraph(capitalised(design.title), 11.5, THEME.muted)
 
-    warnings = (*summary.warnings, *assembly.warnings)
+    advice = (*load_warnings(design, analysis), *stage_warnings(design))
+    warnings = (*summary.warnings, *assembly.warnings, *advice)
     box = document.take(max(300, document.y - document.area.bottom - 150 - 32 * len(warnings)), 12)
     home = np.zeros((1, len(design.mechanism.inputs)))
-    document.shapes.extend(next(Stack(design, assembly, box.padded(8), THEME).frames(home)))
+    document.shapes.extend(
+        next(Stack(design, assembly, box.padded(8), THEME, still=True).frames(home))
+    )
 
     build, cut = assembly.build, sum(part.component.cut for part in assembly.parts)
     reach = np.concatenate(swept(assembly, faces_of(assembly, 0.2)))
@@ -126,7 +130,7 @@ def dimensions(document: Document, design: Design, assembly: Assembly) -> None:
             diagram.name_points(document.shapes, SMALL - 0.6 * (stages > 2))
     document.need(70)
     document.paragraph(
-        "The design's dimensions are in the units of the target. One unit is built as "
+        "One unit of the design's lengths is built as "
         f"{length_text(assembly.scale, build)} {build.units}."
     )
     _parameters(document, design.dimensions)

@@ -20,12 +20,11 @@ from export.palette import GENERATED
 from export.report.balloons import add_balloons
 from export.report.document import LEADING, SMALL, THEME, Document
 from synth.arrays import Points
-from synth.mechanism import GROUND
 
 _PICTURE = 150
 _GAP = 10
 _PADDING = 8
-_MOST_ZOOM = 3
+_MOST_ZOOM = 2.5
 
 
 def instructions(document: Document, assembly: Assembly) -> None:
@@ -98,7 +97,7 @@ def _gauge(document: Document, box: Box, assembly: Assembly, parts: Sequence[Par
 
 def _joints_named(assembly: Assembly, text: str) -> dict[str, complex]:
     """The joints that a step speaks of, and where they are in mm."""
-    words = set(re.findall(r"\w+", text))
+    words = set(re.findall(r"[\w-]+", text))
     return {p: at * assembly.scale for p, at in assembly.mechanism.home.items() if p in words}
 
 
@@ -123,13 +122,14 @@ def _picture(
     new: Sequence[Face],
     joints: Mapping[str, complex],
 ) -> None:
-    """It closes in on the links of the layer, as far as leaves enough frame to go by."""
+    """It closes in on the new parts, as far as leaves enough frame to go by."""
     if not old and not new:
         return
     everything = np.concatenate([face.rings[0] for face in (*old, *new)])
-    subject = [*new, *(face for face in old if face.part.body != GROUND)] if new else old
     fit = Fit.of(everything, box.inset(14, 6, 14, 6))
-    close = Fit.of(np.concatenate([face.rings[0] for face in subject]), box.inset(30, 18, 30, 18))
+    close = Fit.of(
+        np.concatenate([face.rings[0] for face in new or old]), box.inset(30, 18, 30, 18)
+    )
     if close.scale > 1.2 * fit.scale:
         scale = min(close.scale, _MOST_ZOOM * fit.scale)
         fit = Fit(scale, box.centre + (close.origin - box.centre) * scale / close.scale)
