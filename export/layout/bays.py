@@ -168,11 +168,11 @@ class Planner:
         if values is None:
             return None
         layers = values[CEILING] + 1
-        # Where it costs nothing, a tracing point goes above the other links, in reach of a pen.
-        for tracer in (piece for piece in fitting.pieces if piece.holes):
-            links = (piece for piece in fitting.pieces if piece.role == "link")
-            on_top = [(spans[piece][0], spans[tracer][0], 0) for piece in links]
-            values = fewest_layers(variables, rules + on_top, apart, layers) or values
+        for wish in _wishes(fitting, spans, layers):
+            granted = all(values[b] - values[a] >= least for a, b, least in wish)
+            found = values if granted else fewest_layers(variables, rules + wish, apart, layers)
+            if found:
+                values, rules = found, rules + wish
         layer_of = {piece: values[spans[piece][0]] for piece in fitting.pieces}
         anchors = {axle: problem.anchors[axle] for axle in fitting.axles if axle.footprint}
         return Bay(layers, layer_of, anchors, problem.grips)
@@ -210,6 +210,21 @@ def _rules(problem: _Problem, spans: dict[Thing, Span]) -> Iterator[Rule]:
         other = by_name[tie.other] if tie.other else FLOOR
         yield other, by_name[tie.piece], tie.rise
         yield by_name[tie.piece], other, -tie.rise
+
+
+def _wishes(fitting: Fitting, spans: dict[Thing, Span], layers: int) -> Iterator[list[Rule]]:
+    """Rules worth having where they cost no layer, the most wanted first.
+
+    A tracing point goes above the other links, in reach of a pen. Then the links on each pin go
+    as close together as they can, since a long pin tilts.
+    """
+    links = [spans[piece][0] for piece in fitting.pieces if piece.role == "link"]
+    for tracer in (piece for piece in fitting.pieces if piece.holes):
+        yield [(link, spans[tracer][0], 0) for link in links]
+    pins = [axle for axle in fitting.axles if axle.kind == "pin"]
+    for most, pin in itertools.product(range(layers - 3, 0, -1), pins):
+        joined = [spans[piece][0] for piece in fitting.pieces if pin in piece.axles]
+        yield [(one, other, -most) for one, other in itertools.permutations(joined, 2)]
 
 
 def _shape(thing: Thing) -> Shape:
