@@ -118,7 +118,7 @@ def _loads(found: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Pin forces", _few([f"{_number(force, 3)} N at {point}" for point, force in ranked])),
         (
             "Safe load",
-            f"{_number(loads['safe_load'], 2)} {loads['unit']}, by the holes' bearing stress",
+            f"{_number(loads['safe_load'], 6)} {loads['unit']}, by the holes' bearing stress",
         ),
     ]
 

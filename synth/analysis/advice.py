@@ -1,6 +1,7 @@
 """What a builder should know of a design beyond its limits."""
 
 import math
+from decimal import ROUND_DOWN, Decimal, localcontext
 
 import numpy as np
 
@@ -23,10 +24,16 @@ _WORTHWHILE = 0.9
 
 
 def safe_load(design: Design, analysis: Analysis) -> float:
-    """The load on the output at which the most loaded hole reaches its bearing stress."""
+    """The load on the output at which the most loaded hole reaches its bearing stress.
+
+    It is rounded down to two figures.
+    """
     build = design.spec.build.resolved()
     bearable = BEARING_STRESS[build.material] * build.pin_diameter * build.thickness
-    return bearable / analysis.pin_gain if analysis.pin_gain else math.inf
+    if not 0 < analysis.pin_gain < math.inf:
+        return math.inf if analysis.pin_gain == 0 else 0.0
+    with localcontext(prec=2, rounding=ROUND_DOWN):
+        return float(+Decimal(bearable / analysis.pin_gain))
 
 
 def load_warnings(design: Design, analysis: Analysis) -> list[str]:
@@ -39,7 +46,7 @@ def load_warnings(design: Design, analysis: Analysis) -> list[str]:
     return [
         f"A load of {analysis.load:g} {unit} puts {analysis.pin_forces[point].max():.0f} N on the "
         f"pin at {point}, more than a hole in this {design.spec.build.material} sheet should bear. "
-        f"Keep to {safe:.2g} {unit}, or raise build.thickness or build.pin_diameter."
+        f"Keep to {safe:g} {unit}, or raise build.thickness or build.pin_diameter."
     ]
 
 

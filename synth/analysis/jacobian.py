@@ -111,6 +111,10 @@ class Jacobian:
         for walk, force in walks:
             for hole, sign in walk.items():
                 holes[hole] += sign * force
+        for slide in self.mechanism.slides:
+            # A block passes on the guide's force, and the load too if it is the output.
+            load = direction if direction is not None and output == (slide.point,) else 0
+            holes[Hole(slide.block, slide.point)] = holes[Hole(slide.guide, slide.point)] - load
         torques = found[2 * len(self.topology.loops) :]
         teeth = tuple(
             self._load_pivots(pair, torque, holes)

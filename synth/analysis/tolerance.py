@@ -68,18 +68,15 @@ def straying(
     """
     variance: Floats = np.zeros(len(loads[0].inputs))
     square = np.zeros_like(variance)
-    slots = {Hole(slide.guide, slide.point) for slide in mechanism.slides}
     fixed = {Hole(GROUND if GROUND in own else own[0], p) for p, own in mechanism.pins.items()}
     for load in loads:
         slack = np.zeros_like(variance)
         for hole, force in load.holes.items():
             size = np.abs(force)
-            # A slide's force passes through its block's hole as well.
-            count = 2 if hole in slots else 1
-            variance = variance + count * size**2
-            # A pin is fast in one body and runs in the others.
+            variance = variance + size**2
+            # A pin is fast in one body and runs in the others, as a block does in its guide.
             if hole.point in mechanism.pins and hole not in fixed:
-                slack += count * size * build.running_fit
+                slack += size * build.running_fit
         for pair, force_on_teeth in zip(mechanism.gears, load.teeth, strict=True):
             meshes = 2 if pair.ratio > 0 else 1
             slack += meshes * np.abs(force_on_teeth) * (build.running_fit + TOOTH_GAP)

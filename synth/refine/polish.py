@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from synth.arrays import Floats
 from synth.design import Design
 from synth.errors import InputError
 from synth.limits import margins
+from synth.mechanism import Mechanism, Positions
 from synth.progress import Monitor
 from synth.refine.problem import Problem
 from synth.response import respond
@@ -18,6 +20,7 @@ from synth.target.model import PathTarget
 
 # Each round: its share of the iterations, and how far it stays inside the sampled limits.
 _ROUNDS = ((1.0, 0.0), (0.15, 1e-5), (0.05, 2e-4), (0.05, 2e-3))
+_LOOKS_BACK = 8
 _ROUNDING = 1e-6
 _ROTATION_SLACK = math.radians(0.02)
 
@@ -40,25 +43,22 @@ def faults(design: Design, start: Design, *, strictly: bool = False) -> list[str
         allowed = 0 if target.rotations is None else np.abs(rotation_misses(target, *before)).max()
         if missed > allowed + _ROTATION_SLACK:
             found.append(f"The coupler misses target.rotation by {math.degrees(missed):.3g}°.")
-        if not target.continuous and _turnbacks(point_drives(target, mechanism, at)) > _turnbacks(
-            point_drives(target, *before)
-        ):
+        if _turnbacks(target, mechanism, at) > _turnbacks(target, *before):
             found.append("The points are met out of order.")
     return found
 
 
 @np.errstate(all="ignore")
 def polish(problem: Problem, iterations: int, monitor: Monitor, message: str) -> Design:
-    """The last design reached, which the caller must still hold against `faults`."""
+    """The last design reached that has no `faults` or, if there is none, the very last."""
     from synth.numerics.compiled import on_compile
     from synth.numerics.minimax import minimax
 
-    taken = 0
+    trail: list[Floats] = []
 
     def jacobians(x: Floats) -> tuple[Floats, Floats]:
-        nonlocal taken
-        taken += 1
-        monitor.report(min(taken / (1.3 * iterations), 0.99), message)
+        trail.append(x)
+        monitor.report(min(len(trail) / (1.3 * iterations), 0.99), message)
         return problem.jacobians(x)
 
     x, design = problem.x, problem.start
@@ -80,7 +80,9 @@ def polish(problem: Problem, iterations: int, monitor: Monitor, message: str) ->
         x, design = reached.x, problem.design(reached.x)
         if monitor.cancelled or not faults(design, problem.start, strictly=True):
             break
-    return design
+    # A descent that was stopped, or that strayed, may have passed a good design on its way.
+    earlier = (problem.design(x) for x in trail[:0:-1][:: 1 + len(trail) // _LOOKS_BACK])
+    return next((d for d in chain([design], earlier) if not faults(d, problem.start)), design)
 
 
 def better(start: Design, reached: Design, error: Callable[[Design], float]) -> Design | None:
@@ -88,5 +90,9 @@ def better(start: Design, reached: Design, error: Callable[[Design], float]) -> 
     return min((d for d in (start, reached) if not faults(d, start)), key=error, default=None)
 
 
-def _turnbacks(drives: Floats) -> int:
-    return int(np.sum(np.diff(drives) <= 0))
+def _turnbacks(target: PathTarget, mechanism: Mechanism, at: Positions) -> int:
+    """Counted round the list of points, so that a closed path may start anywhere."""
+    if target.continuous:
+        return 0
+    drives = point_drives(target, mechanism, at)
+    return int(np.sum(np.roll(drives, -1) <= drives))

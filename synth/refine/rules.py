@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from synth.analysis.jacobian import slide_lines
 from synth.analysis.paths import rotation_misses
 from synth.arrays import Floats
 from synth.design import Design
@@ -104,11 +105,7 @@ class Rules:
         ):
             found += [swing / _LEAST_SWING - 1] if least is None else []
         found += [abs(put.sweep) / _LEAST_SWING - 1 for put in mechanism.inputs[1:]]
-        for slide in mechanism.slides:
-            # A block must keep clear of the pins of its guide.
-            for point in mechanism.bodies[slide.guide]:
-                gap = np.abs(at[slide.point] - at[point]).min()
-                found.append(np.log(gap / self._shortest))
+        found += (_block_gaps(mechanism, at) / self._shortest - 1).tolist()
         for pair, loop in itertools.product(mechanism.gears, mechanism.loops):
             first, pin, *_, other_pin, last = (*loop.points[:2], *loop.points[-2:])
             if {first, last} == set(pair.pivots):
@@ -118,8 +115,9 @@ class Rules:
         if self._returns:
             turn = mechanism.drives(len(next(iter(at.values()))) - 1)
             turn[:, 0] *= math.tau / abs(mechanism.inputs[0].sweep)
-            cosines = _cosines(mechanism, mechanism.solve(turn))
-            found += (self._cosine - np.abs(cosines).max(axis=1)).tolist()
+            around = mechanism.solve(turn)
+            found += (self._cosine - np.abs(_cosines(mechanism, around)).max(axis=1)).tolist()
+            found += (_block_gaps(mechanism, around) / self._shortest - 1).tolist()
         return np.array(found)
 
 
@@ -149,6 +147,20 @@ def _swings(mechanism: Mechanism, at: Positions) -> list[float]:
     if len(mechanism.output.points) == 2:
         swings.append(float(np.ptp(mechanism.reading(at))) / abs(mechanism.output.scale))
     return swings
+
+
+def _block_gaps(mechanism: Mechanism, at: Positions) -> Floats:
+    """How near each block comes to the points of its guide.
+
+    In a slot, the gap to a pin is taken along the slot: where that vanishes, the linkage locks.
+    """
+    gaps = []
+    for slot, line in slide_lines(mechanism, at).items():
+        for point in mechanism.bodies[slot.body]:
+            gap = (at[slot.point] - at[point]) / line
+            drives_slot = slot.body != GROUND and point in mechanism.pins
+            gaps.append(np.abs(gap.real if drives_slot else gap).min())
+    return np.array(gaps)
 
 
 def _cosines(mechanism: Mechanism, at: Positions) -> Floats:
