@@ -52,6 +52,9 @@ def infer_period(x: Floats, y: Floats, unit: str = "") -> tuple[Period, list[str
     # A few corners that end as they start may be one lobe of a longer cycle.
     open_ended = len(x) >= DENSE or not ends_meet or unit
     short = [p for p, gap in gaps.items() if open_ended and 0 < gap <= min(1.5 * step, span)]
+    # Nor do a few rows show another unit than degrees, unless just one step is missing.
+    if len(x) < DENSE and not unit:
+        short = [p for p in short if p == 360 or abs(gaps[p] - step) < 0.02 * step]
     for period in (*whole, *sorted(short, key=period_length)):
         words = _WORDS.get(period, "720 degrees")
         return period, [] if period == 360 else [f"One cycle is taken to be {words}."]

@@ -133,6 +133,10 @@ def _extent(
         texts = (cells[i] for i in numeric if i < len(cells) and parsed[index][i] is None)
         return [text for text in texts if not is_empty(text)]
 
+    def is_heading(index: int) -> bool:
+        fits = index >= 0 and len(rows[index].cells) == usual_width
+        return fits and len(words(index)) == len(numeric)
+
     def is_data(index: int) -> bool:
         cells, numbers = rows[index].cells, parsed[index]
         if not any(numbers[i] for i in numeric if i < len(cells)):
@@ -142,15 +146,14 @@ def _extent(
         if len(cells) != usual_width or numeric[0] >= len(cells):
             return False
         leading = cells[numeric[0]]
-        headed = index > 0 and len(words(index - 1)) == len(numeric)
-        return bool(_NUMBER_LIKE.match(leading)) or (headed and len(leading) == 1)
+        return bool(_NUMBER_LIKE.match(leading)) or (is_heading(index - 1) and len(leading) == 1)
 
     usual_width = len(rows[full[len(full) // 2]].cells)
     sure = [index for index in full if not words(index)] or full
     first, last = sure[0], sure[-1]
     # Numbers in a preamble, such as a count of rows and columns, have a heading below them.
     for index in range(first + 1, min(first + 4, sure[len(sure) // 4])):
-        if len(words(index)) == len(numeric) and not any(map(words, range(first))):
+        if is_heading(index) and not is_heading(first - 1):
             first = next(later for later in sure if later > index)
             break
     while first > 0 and is_data(first - 1):
@@ -166,8 +169,10 @@ def _extent(
 def _headings(above: list[Row], numeric: list[int], delimiter: str) -> list[list[str]]:
     """The last few rows over the data that have a cell for its columns, and so are no title."""
     found: list[list[str]] = []
-    plain = [row for row in above if not row.comment]
-    for row in reversed(plain[-3:] or above[-1:]):
+    plain = [row for row in above if not row.comment][-3:]
+    # A comment may be the heading, and "% of cycle" looks like one.
+    comments = [row for row in above if row.comment and len(row.cells) == numeric[-1] + 1]
+    for row in sorted([*comments[-1:], *plain], key=lambda row: -row.line):
         filled = sum(bool(row.cells[i]) for i in numeric if i < len(row.cells))
         prose = delimiter == " " and len(row.cells) != numeric[-1] + 1
         # A row of units may leave its first cell empty; a title fills only that.

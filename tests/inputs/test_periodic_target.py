@@ -191,6 +191,7 @@ def weighted(*stretches):
         ({"points": [[a, a] for a in range(0, 360, 5)]}, "jumps from 355 to 0"),
         ({"points": [[a, int(90 <= a < 200)] for a in range(360)]}, "jumps from 0 to 1 at 90"),
         ({"points": [[0, 0], [7, 1], [15, 0]]}, "target.period: the rows run from 0 to 15"),
+        ({"points": [[0, 0], [30, 1], [90, 0.5]]}, "target.period: the rows run from 0 to 90"),
         ({"points": [[0, 0], [90, 1, 5], [360, 0]]}, "point 2 has 3 numbers"),
         ({"points": CORNERS, "period": 0}, "target.period"),
         ({"points": CORNERS, "interpolation": "none"}, "only for a path"),

@@ -129,6 +129,15 @@ def test_decimal_commas_between_spaces_are_not_thousands():
     assert points("0,5 100,5\n1,5 200,5") == [[0.5, 100.5], [1.5, 200.5]]
 
 
+@pytest.mark.parametrize(
+    "top",
+    ["% of cycle,Hip,Knee\n,deg,deg", "Gait\n# cycle,hip,knee", "Gait\n9,3,1\ncycle,hip,knee"],
+)
+def test_headings_in_comments_and_below_preambles(top):
+    body = "".join(f"\n{10 * i},1,{i}" for i in range(11))
+    assert points(top + body, (1, "knee")) == [[10 * i, i] for i in range(11)]
+
+
 def test_rows_may_be_columns():
     assert points("x,0,1,2,3,4,5\ny,5,6,7,8,9,9") == [[x, min(x + 5, 9)] for x in range(6)]
 
