@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from synth.design import Design
@@ -189,8 +190,9 @@ def _design(entry: _Entry, spec: Spec, seed: int) -> Design:
         spec, entry.type, dimensions, seed if entry.seed is None else entry.seed, entry.notes
     )
     try:
-        drive = design.mechanism.drives(_CHECKED_STEPS)
-        require_assembled(design.mechanism, drive, design.mechanism.solve(drive))
+        with np.errstate(over="raise"):
+            drive = design.mechanism.drives(_CHECKED_STEPS)
+            require_assembled(design.mechanism, drive, design.mechanism.solve(drive))
     except (ArithmeticError, ValueError):
         raise InputError("they describe no mechanism. Check the lengths.", "dimensions") from None
     return design

@@ -6,7 +6,7 @@ from typing import Any
 
 from synth.spec.build import MM_PER_UNIT
 from synth.spec.keys import SECTIONS, given, keys_for
-from synth.spec.model import Spec
+from synth.spec.model import Search, Spec
 from synth.target.make import assumed_keys
 
 
@@ -27,6 +27,10 @@ def defaults_in_force(spec: Spec) -> dict[str, Any]:
             found[f"build.{key}"] = (
                 value / unit if isinstance(value, float) else [v / unit for v in value]
             )
+    for key, field in Search.model_fields.items():
+        extra: Any = field.json_schema_extra or {}
+        if spec.search.method not in extra.get("methods", [spec.search.method]):
+            found.pop(f"search.{key}", None)
     table = given(spec)
     stated = {f"{section}.{key}" for section in SECTIONS for key in table.get(section, ())}
     return {key: found[key] for key in keys_for(spec.task) if key in found and key not in stated}

@@ -107,6 +107,7 @@ def test_migrations_run_in_order(design, monkeypatch):
         ({"type": "cam"}, "has no 'cam'"),
         ({"dimensions": {}}, "this is missing"),
         ({"dimensions": DIMENSIONS | {"rod": 1.0}}, "cannot meet"),
+        ({"dimensions": DIMENSIONS | {"rod": 1e308}}, "describe no mechanism"),
         ({"spec": {"target": {"file": "lift.csv"}}}, "reads no file"),
         (
             {"alternatives": [{"type": "slider-crank", "dimensions": DIMENSIONS | {"rod": 1}}]},
