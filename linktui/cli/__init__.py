@@ -65,7 +65,7 @@ def _open_app(source: str | None) -> None:
         from linktui.sources import open_spec
 
         open_spec(source)  # raises, with the nearest sample's name
-    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+    if not console.is_interactive():
         raise InputError(
             "The app needs a terminal. In a script, use a command such as "
             "`linktui make SPEC -o DIR`; `linktui --help` lists them."

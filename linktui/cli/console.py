@@ -30,6 +30,10 @@ def prepare() -> None:
             stream.reconfigure(errors="linktui")
 
 
+def is_interactive() -> bool:
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+
+
 def show(text: str = "") -> None:
     """A result, on standard output."""
     try:

@@ -32,6 +32,11 @@ def search(
 ) -> Design:
     """`path` is where the design will go: a stopped search leaves its best beside that."""
     spec = spec_with(open_spec(source), settings)
+    if start is None and is_design_file(source):
+        raise InputError(
+            f"{source} is a design already. `linktui export` writes its files; "
+            f"to search further from it, add --from {source}."
+        )
     earlier = None if start is None else open_design(start)
     if spec.dimensions is not None and earlier is None:
         return synthesize(spec, seed)
@@ -101,7 +106,7 @@ def tune(
 
 def show_summary(design: Design, before: Design | None = None) -> None:
     summary = summarize(design)
-    console.show(wording.summary(design, summary, before and summarize(before)))
+    console.show(wording.summary(design, summary, summarize(before) if before else None))
     console.warn([*summary.warnings, *stage_warnings(design)])
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from export.film.options import FilmOptions, parse_size
 from export.folder import DEFAULT_FORMATS, ExportOptions, export_design, read_formats
+from export.formats import FILM_FILES
 from linktui.cli import console, designing, wording
 from linktui.cli.destinations import beside, require_writable_folder
 from linktui.cli.interrupts import signals_interrupt
@@ -42,8 +43,14 @@ def request(
     """What to export, checked before any long work."""
     given: dict[str, Any] = {"view": view, "fps": fps, "seconds": seconds, "theme": theme}
     given |= {"explode": explode, "size": None if size is None else parse_size(size)}
-    film = FilmOptions(**{key: value for key, value in given.items() if value is not None})
+    given = {key: value for key, value in given.items() if value is not None}
+    film = FilmOptions(**given)
     chosen = DEFAULT_FORMATS if formats is None else read_formats(formats)
+    if given and not set(chosen) & set(FILM_FILES):
+        flag = f"--{next(iter(given))}"
+        raise InputError("this is for films and stills. Add one to --formats, such as gif.", flag)
+    if r12 and "dxf" not in chosen:
+        raise InputError("this is for DXF files. Add dxf to --formats.", "--r12")
     require_writable_folder(folder)
     return Request(folder, chosen, ExportOptions(r12=r12, film=film))
 

@@ -8,14 +8,14 @@ from typer import Argument, Option
 
 from synth.errors import InputError
 
-SpecSource = Annotated[
-    str, Argument(metavar="SPEC", help="A spec file, a sample's name, or a design for its spec.")
-]
+SpecSource = Annotated[str, Argument(metavar="SPEC", help="A spec file or a sample's name.")]
 DesignSource = Annotated[
     str, Argument(metavar="DESIGN", help="A design file, or a spec or sample with [dimensions].")
 ]
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write.")]
-Seed = Annotated[int, Option("--seed", metavar="N", help="The same seed gives the same design.")]
+Seed = Annotated[
+    int, Option("--seed", metavar="N", min=0, help="The same seed gives the same design.")
+]
 Start = Annotated[
     str | None, Option("--from", metavar="DESIGN", help="Search further from this design.")
 ]

@@ -55,9 +55,8 @@ class Jacobian:
     def __init__(self, mechanism: Mechanism, at: Positions, lines: Mapping[Hole, Points]) -> None:
         self.mechanism, self.at, self.lines = mechanism, at, lines
         self.topology = topology(mechanism)
-        self._unknowns: dict[str | Hole, int] = {
-            name: index for index, name in enumerate((*self.topology.links, *self.topology.slots))
-        }
+        names: list[str | Hole] = [*self.topology.links, *self.topology.slots]
+        self._unknowns = {name: index for index, name in enumerate(names)}
         self._poses = len(next(iter(at.values())))
         rows: list[dict[int, Floats]] = []
         for loop in self.topology.loops:
