@@ -35,6 +35,11 @@ class Face:
         return (*self.rings, *(np.r_[line, line[-2:0:-1]] for line in self.engraving))
 
     @property
+    def opacity(self) -> float:
+        """A gear is as wide as the links' whole sweep, so they must show through it."""
+        return 0.4 if self.part.component.role == "gear" else 1.0
+
+    @property
     def is_plate(self) -> bool:
         """A sheet of the frame, which is drawn as glass so that it does not hide the links."""
         return self.part.component.role == "frame" and self.part.component.cut

@@ -74,5 +74,5 @@ def _look(face: Face, glass: float, plate_edge: Rgba) -> tuple[Rgba, Rgba]:
     if face.is_plate:
         return tint(face.colour, alpha=glass), plate_edge
     if face.part.component.cut:
-        return tint(face.colour, alpha=0.92), tint(face.colour, share=0.45)
+        return tint(face.colour, alpha=0.92 * face.opacity), tint(face.colour, share=0.45)
     return tint(face.colour, "#FFFFFF", 0.3), tint(face.colour, share=0.45)

@@ -24,7 +24,7 @@ from synth.arrays import Floats, Points
 # The order of painting among things whose tops are level.
 _HOLE_WALL, _IN_A_HOLE, _WALL, _TOP = range(4)
 _LEVEL = 1e-3
-_MOST_TONES = 6
+_MOST_TONES = 8
 
 
 @dataclass(frozen=True)
@@ -95,9 +95,9 @@ def walls_of(faces: Sequence[Face], camera: Camera) -> list[Wall]:
 
 
 def _hides(host: Face, face: Face) -> bool:
-    """Whether the face fills a hole of the host, so that no wall of it shows there."""
+    """Whether the face fills a hole of an opaque host, so that no wall of it shows there."""
     middle, size = face.rings[0].mean(), np.ptp(face.rings[0].real)
-    return any(
+    return not host.is_plate and any(
         abs(hole.mean() - middle) < size / 3 and np.ptp(hole.real) < 1.4 * size
         for hole in host.rings[1:]
     )
@@ -123,11 +123,13 @@ class Prisms:
         self.last = np.cumsum(counts) - 1
         self.low, self.high, self.rank = np.array([(w.low, w.high, w.rank) for w in walls]).T
         sizes = np.array([np.ptp(wall.ring.real) + np.ptp(wall.ring.imag) for wall in walls])
-        tones = np.clip(np.sqrt(sizes * camera.fit.scale / 3.2), 1, _MOST_TONES).astype(int)
+        tones = np.clip(sizes * camera.fit.scale / 8, 1, _MOST_TONES).astype(int)
         tones[[wall.face.is_plate for wall in walls]] = 1
+        # Each tone is another strip on every tooth.
+        tones[[wall.face.part.component.role == "gear" for wall in walls]] = 1
         self.tones = tones[self.wall_of]
         # On a wall large enough to show the seams between its strips, a stroke closes them.
-        self.seam_widths = np.where(tones > 2, 0.5, 0)
+        self.seam_widths = np.where(tones > 3, 0.5, 0)
         self.shades = [
             _shades(w.face, n, glass) for w, n in zip(walls, tones.tolist(), strict=True)
         ]
@@ -189,7 +191,7 @@ def _top_look(face: Face, glass: Rgba) -> tuple[Rgba, Rgba, float]:
     if face.is_plate:
         return glass, tint(face.colour, share=0.2, alpha=min(1, 3.2 * glass[3])), 0.6
     if face.part.component.cut:
-        return tint(face.colour), tint(face.colour, share=0.3), 0.45
+        return tint(face.colour, alpha=face.opacity), tint(face.colour, share=0.3), 0.45
     return tint(face.colour, "#FFFFFF", 0.4), CLEAR, 0
 
 

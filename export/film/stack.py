@@ -22,7 +22,7 @@ from synth.design import Design
 from synth.mechanism import GROUND
 
 _LOWEST_VIEW = 19
-_MOST_SPREAD = 1.5
+_MOST_STRETCH = 2.5
 _TURNS = np.radians(np.arange(-48, 49, 4))
 _FAVOURITE_TURN = math.radians(-20)
 
@@ -49,15 +49,15 @@ class Stack:
         self.tracer = Tracer(design, assembly, theme)
         coarse = faces_of(assembly, 0.5)
         reach = [face.rings[0] for face in coarse] if still else swept(assembly, coarse)
-        if fill and (explode := _spread_to_fill(coarse, reach, box)):
-            foot = complex(box.centre.real, box.bottom + 3)
-            self.backdrop.words.append(
-                Words("Layers drawn apart", foot, 12, theme.muted, align="centre")
-            )
+        stretch = _stretch_to_fill(coarse, reach, box) if fill else 1
+        if stretch > 1:
+            foot, caption = complex(box.centre.real, box.bottom + 3), f"Heights drawn ×{stretch:g}"
+            self.backdrop.words.append(Words(caption, foot, 12, theme.muted, align="centre"))
             box = box.inset(0, 20, 0, 0)
-        self.tracer_z = self.tracer.height * (1 + explode) - explode * assembly.build.thickness / 2
-        self.camera = camera = self._aim(_parted(coarse, explode, fill), reach, box)
-        faces = _parted(faces_of(assembly, 0.12 / camera.fit.scale), explode, fill)
+        height = self.tracer.height
+        self.tracer_z = stretch * height + explode * (height - assembly.build.thickness / 2)
+        self.camera = camera = self._aim(_raised(coarse, stretch, explode), reach, box)
+        faces = _raised(faces_of(assembly, 0.12 / camera.fit.scale), stretch, explode)
         walls = walls_of(faces, camera)
         # The more plates there are to look through, the clearer each must be.
         glass = tint(
@@ -105,28 +105,22 @@ def _clearest_turn(faces: Sequence[Face], reach: Sequence[Points]) -> complex:
     return complex(turns[np.argmin(in_the_way + 0.1 * np.abs(_TURNS - _FAVOURITE_TURN))])
 
 
-def _spread_to_fill(faces: Sequence[Face], reach: Sequence[Points], box: Box) -> float:
+def _stretch_to_fill(faces: Sequence[Face], reach: Sequence[Points], box: Box) -> float:
+    """In quarters, so that it is easy to state."""
     plan, elevation = np.concatenate(reach), math.radians(_LOWEST_VIEW)
     across = max(np.ptp(plan.real), np.ptp(plan.imag))
     room = across * (box.height / box.width - math.sin(elevation)) / math.cos(elevation)
-    spread = min(room / max(face.high for face in faces) - 1, _MOST_SPREAD)
-    return spread if spread > 0.2 else 0
+    return float(np.clip(round(4 * room / max(face.high for face in faces)) / 4, 1, _MOST_STRETCH))
 
 
-def _parted(faces: Sequence[Face], spread: float, stretch: bool) -> list[Face]:
-    """Each part rises whole, a pin with its head so that the head meets nothing new.
-
-    With `stretch`, pins and posts lengthen instead, and the machine stays joined up.
-    """
+def _raised(faces: Sequence[Face], stretch: float, explode: float) -> list[Face]:
+    """An exploded part rises whole, a pin with its head so that the head meets nothing new."""
     raised = []
     for _, group in groupby(faces, key=lambda face: face.part.name):
         own = list(group)
-        if stretch and not own[0].part.component.cut:
-            raised += [
-                replace(f, low=f.low * (1 + spread), high=f.high * (1 + spread)) for f in own
-            ]
-            continue
         widest = max(own, key=lambda face: np.ptp(face.rings[0].real))
-        rise = spread * (widest.low + widest.high) / 2
-        raised += [replace(face, low=face.low + rise, high=face.high + rise) for face in own]
+        rise = explode * (widest.low + widest.high) / 2
+        raised += [
+            replace(f, low=stretch * f.low + rise, high=stretch * f.high + rise) for f in own
+        ]
     return raised

@@ -38,10 +38,10 @@ _MOST_DIMENSIONS = 8
 
 @dataclass(frozen=True)
 class _Rival:
+    number: int
     summary: Summary
     nominal: float
     as_built: float
-    chosen: bool
 
 
 def curves(document: Document, design: Design, summary: Summary) -> None:
@@ -79,7 +79,7 @@ def candidates(document: Document, design: Design, assembly: Assembly) -> None:
             summary, built = summarize(one), as_built_error(one, assembly.scale)
         except InputError:
             continue
-        rivals.append(_Rival(summary, summary.figures[measure], built, one is everyone[0]))
+        rivals.append(_Rival(everyone.index(one), summary, summary.figures[measure], built))
 
     staged = isinstance(design.target, PeriodicTarget)
     title = "Error against number of stages" if staged else "Error against other candidates"
@@ -96,10 +96,11 @@ def candidates(document: Document, design: Design, assembly: Assembly) -> None:
         )
         _plot_stages(document, document.take(170, after=8), rivals, name)
     document.table(
-        ["Design", f">{capitalised(name)}", ">As built", ">Least transmission angle"],
+        ["Candidate", "Design", f">{capitalised(name)}", ">As built", ">Least transmission angle"],
         [
             (
-                capitalised(rival.summary.title) + " (this design)" * rival.chosen,
+                str(rival.number or "this one"),
+                capitalised(rival.summary.title),
                 number(rival.nominal),
                 number(rival.as_built),
                 f"{rival.summary.transmission_angle:.1f}°",
@@ -117,7 +118,7 @@ def _plot_stages(document: Document, box: Box, rivals: list[_Rival], name: str) 
     for column, colour in zip(errors.T, key.values(), strict=True):
         axes.plot(stages, column, "o-", color=colour, lw=1.4, ms=3.5)
     for rival in rivals:
-        if rival.chosen:
+        if rival.number == 0:
             axes.axvline(rival.summary.stages, color=THEME.muted, lw=0.6, ls=(0, (4, 3)))
     finite = errors[np.isfinite(errors)]
     if finite.min() > 0 and finite.max() > 6 * finite.min():

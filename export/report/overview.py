@@ -100,7 +100,9 @@ def task(document: Document, design: Design, summary: Summary) -> None:
         ["Limit", ">Allowed", ">Reached", ">Result"],
         [
             (
-                capitalised(margin.key.replace("_", " ")),
+                capitalised(
+                    margin.key.replace("_", " ").replace("pivot", "pivot, out of place by")
+                ),
                 number(margin.limit, 4),
                 number(margin.value, 4),
                 "holds" if margin.holds else "BROKEN",
