@@ -8,7 +8,7 @@ from synth.arrays import Floats
 from synth.parallel import run_jobs, thread_count
 from synth.periodic.encoding import Chains
 from synth.periodic.kernels.chain import chain_back, count_bounds, run_chain
-from synth.periodic.kernels.fit import BROKEN, DAMPING, MERIT, fit_chains
+from synth.periodic.kernels.fit import DAMPING, MERIT, fit_chains
 from synth.periodic.kernels.stages import GRADIENT
 from synth.periodic.problem import Problem
 from synth.periodic.variables import FIVE_BAR_SIZE, OFFSET
@@ -18,15 +18,15 @@ from synth.progress import Monitor
 # microsecond. A kernel returns after this much, which is when a cancel is noticed.
 _WORK_A_CALL = 40_000
 _WORK_FOR_THREADS = 1_500
+_FIRST_DAMPING = 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """Chains, the best first. `broken` is how far each is outside the limits."""
+    """Chains, the best first."""
 
     chains: Chains
     merit: Floats
-    broken: Floats
 
 
 def step_work(chains: Chains, samples: int) -> float:
@@ -45,14 +45,13 @@ def fit(
     power: int = 2,
     *,
     exact: bool = False,
-    damping: float = 1.0,
 ) -> Fitted:
     """Up to `steps` steps for each chain. Those that a cancel leaves out have infinite merit."""
     x, signs = chains.x.copy(), np.ascontiguousarray(chains.signs)
     grid, box = problem.grid(samples, chains.gears), problem.box(chains.gears, chains.stages)
     rules = problem.rules(chains.gears, power, exact=exact)
-    scores = np.full((len(x), 3), np.inf)
-    scores[:, DAMPING] = damping
+    scores = np.full((len(x), 2), np.inf)
+    scores[:, DAMPING] = _FIRST_DAMPING
     work = step_work(chains, grid.shape[1])
     steps_a_call = max(1, int(_WORK_A_CALL / work))
     rows = max(1, steps_a_call // (steps + 1))
@@ -74,7 +73,7 @@ def fit(
             improve(first)
     order = np.argsort(scores[:, MERIT], kind="stable")
     fitted = Chains(chains.gears, x, signs).take(order)
-    return Fitted(fitted, scores[order, MERIT], scores[order, BROKEN])
+    return Fitted(fitted, scores[order, MERIT])
 
 
 class Evaluator:

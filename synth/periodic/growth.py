@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -14,26 +15,15 @@ from synth.periodic.fitting import Fitted, fit, step_work
 from synth.periodic.problem import Problem
 from synth.progress import Monitor
 
-T = dict(
-    beam=12,
-    s1=6,
-    s2=16,
-    s3=50,
-    k1=4,
-    k2=4,
-    grow=0.5,
-    rounds=2,
-    mix=(6,1,1,1,.5,.5),
-    base=40,
-    per=8,
-    d0=3.0,
-    lobe=12,
-    fine=2.0,
-    fresh=0.0,
-    pick=2.0,
-)
-
-# The largest error is approached through ever higher powers.
+_KEPT = 10
+# A race has three rounds of this many steps. One chain in `_THINNING` goes on to the next.
+_STEPS = (4, 12, 36)
+_THINNING = 4
+# Of the work at a count: the share for adding a stage, and the races that the rest pays for.
+_GROWING_SHARE = 0.4
+_REWORKS = 3
+_POLISH_STEPS = 50
+# The largest error is approached through ever higher powers of the errors.
 _SEARCH_POWER = {"max": 8, "mean": 1}
 _POLISH_POWERS = {"max": (16, 64, 256, 1024), "mean": (1,)}
 
@@ -46,96 +36,100 @@ class Grower:
     rng: Generator
     monitor: Monitor
 
-    @property
-    def power(self) -> int:
-        return _SEARCH_POWER.get(self.problem.spec.search.minimize, 2)
-
-    def samples(self, gears: Fraction | None, stages: int) -> int:
-        """The coarsest grid that a chain cannot slip through, in whole vector registers."""
-        lobes = max(self.problem.maxima, abs(gears.numerator), gears.denominator) if gears else 1
-        return 16 * round((T["base"] + T["lobe"] * lobes + T["per"] * stages) / 16)
-
-    def trials(self, like: Chains, work: float) -> int:
-        steps = T["s1"] + T["s2"] / T["k1"] + 1.5 * T["s3"] / T["k1"] / T["k2"]
-        each = steps * step_work(like, self.samples(like.gears, like.stages))
-        return max(4, int(work / each))
-
-    def race(self, chains: Chains, rivals: Fitted | None = None) -> Fitted:
-        """The best few after rounds of ever longer fits, from each of which most drop out."""
-        samples = self.samples(chains.gears, chains.stages)
-        fitted = fit(self.problem, chains, samples, T["s1"], self.monitor, damping=T["d0"])
-        ahead = _distinct(fitted, -(-len(chains) // T["k1"]))
-        fitted = fit(self.problem, ahead.chains, samples, T["s2"], self.monitor, self.power)
-        ahead = _distinct(fitted, -(-len(ahead.chains) // T["k2"]))
-        field = (
-            ahead.chains.join(rivals.chains.take(range(min(len(rivals.chains), len(ahead.chains)))))
-            if rivals
-            else ahead.chains
-        )
-        fitted = fit(
-            self.problem, field, int(T["fine"] * samples), T["s3"], self.monitor, self.power
-        )
-        return _distinct(fitted, T["beam"])
-
     def begin(self, gears: Fraction | None, work: float) -> Fitted:
         """The best terminal mechanisms on their own."""
-        samples = self.samples(gears, 0)
-        chains = moves.random_terminals(self.problem, gears, 4, samples, self.rng)
+        samples = self._samples(gears, 0)
+        chains = moves.random_terminals(self.problem, gears, 2, samples, self.rng)
         if gears is None:
             chains = chains.join(moves.closed_form_start(self.problem))
-        count = min(self.trials(chains, work), 4000 if gears else 32)
-        return self.race(
-            chains.join(moves.random_terminals(self.problem, gears, count, samples, self.rng))
-        )
+        count = min(self._trials(chains, work), 20_000 if gears else 32)
+        more = moves.random_terminals(self.problem, gears, count, samples, self.rng)
+        return self._race(chains.join(more))
 
     def grow(self, best: Fitted, work: float) -> Fitted:
         """The best chains of one more stage."""
         like = moves.with_stage(self.problem, best.chains.take([0]), self.rng)
-        count = self.trials(like, work * T["grow"])
-        grown = self.race(moves.with_stage(self.problem, self._parents(best, count), self.rng))
-        for _ in range(T["rounds"]):
-            grown = self.rework(grown, work * (1 - T["grow"]) / T["rounds"])
+        count = self._trials(like, work * _GROWING_SHARE)
+        grown = self._race(moves.with_stage(self.problem, self._parents(best, count), self.rng))
+        # Races of a handful choose nothing, so little work goes into fewer of them.
+        reworks = min(_REWORKS, count // _THINNING**2)
+        for _ in range(reworks):
+            grown = self._rework(grown, work * (1 - _GROWING_SHARE) / reworks)
         return grown
 
-    def rework(self, best: Fitted, work: float) -> Fitted:
-        """The best chains after trying others with a part changed."""
-        problem, rng = self.problem, self.rng
-        changes = (
-            lambda chains: moves.with_stage_replaced(problem, chains, rng),
-            lambda chains: moves.with_stage_replaced(problem, moves.with_stage_replaced(problem, chains, rng), rng),
-            lambda chains: moves.with_branch_flipped(chains, rng),
-            lambda chains: moves.with_stage_moved(chains, rng),
-            lambda chains: moves.with_slider_reversed(chains),
-            lambda chains: moves.with_terminal_replaced(problem, chains, self.samples(chains.gears, 0), rng),
-        )
-        shares = np.array(T["mix"], float)
-        counts = rng.multinomial(self.trials(best.chains, work), shares / shares.sum())
-        made = [change(self._parents(best, n)) for change, n in zip(changes, counts, strict=True) if n]
-        return self.race(made[0].join(*made[1:]), best)
-
     def merge(self, chains: Chains, best: Fitted | None) -> Fitted:
-        """These chains among the best, on the grid of a race's last round."""
-        samples = int(T["fine"] * self.samples(chains.gears, chains.stages))
-        chains = fit(self.problem, chains, samples, T["s3"], self.monitor, self.power).chains
+        """These chains among the best, by their merit on one grid."""
+        chains = self._fit(chains, 1.5, _STEPS[-1], self._power).chains
         chains = chains.join(best.chains) if best else chains
-        return _distinct(fit(self.problem, chains, samples, 0, self.monitor, self.power), T["beam"])
+        return _distinct(self._fit(chains, 1.5, 0, self._power), _KEPT)
 
     def polish(self, chains: Chains) -> Chains:
         """On a fine grid, by the objective itself, and inside the limits if it can be."""
-        samples = 4 * self.samples(chains.gears, chains.stages)
-        for power in _POLISH_POWERS.get(self.problem.spec.search.minimize, (2,)):
-            chains = fit(self.problem, chains, samples, 50, self.monitor, power, exact=True).chains
+        objective = self.problem.spec.search.minimize
+        fineness = 10 if objective == "max" or self.problem.rough else 5
+        for power in _POLISH_POWERS.get(objective, (2,)):
+            chains = self._fit(chains, fineness, _POLISH_STEPS, power, exact=True).chains
         return chains
+
+    @property
+    def _power(self) -> int:
+        return _SEARCH_POWER.get(self.problem.spec.search.minimize, 2)
+
+    def _samples(self, gears: Fraction | None, stages: int, fineness: float = 1) -> int:
+        """At fineness 1, the coarsest grid that a chain does not slip through."""
+        lobes = max(self.problem.maxima, abs(gears.numerator), gears.denominator) if gears else 1
+        return 16 * round(fineness * (28 + 12 * lobes + 6.5 * stages) / 16)
+
+    def _trials(self, like: Chains, work: float) -> int:
+        steps = _STEPS[0] + _STEPS[1] / _THINNING + 2 * _STEPS[2] / _THINNING**2
+        return max(4, int(work / (steps * step_work(like, self._samples(like.gears, like.stages)))))
+
+    def _fit(
+        self, chains: Chains, fineness: float, steps: int, power: int, *, exact: bool = False
+    ) -> Fitted:
+        samples = self._samples(chains.gears, chains.stages, fineness)
+        return fit(self.problem, chains, samples, steps, self.monitor, power, exact=exact)
+
+    def _race(self, chains: Chains, rivals: Fitted | None = None) -> Fitted:
+        """The best few after ever longer fits. Rivals from an earlier race join the last."""
+        for steps, power in (_STEPS[0], 2), (_STEPS[1], self._power):
+            going_on = math.ceil(len(chains) / _THINNING)
+            chains = _distinct(self._fit(chains, 1, steps, power), going_on).chains
+        if rivals:
+            chains = chains.join(_distinct(rivals, len(chains)).chains)
+        return _distinct(self._fit(chains, 1.5, _STEPS[2], self._power), _KEPT)
+
+    def _rework(self, best: Fitted, work: float) -> Fitted:
+        """The best chains after trying others with a part changed."""
+        problem, rng, samples = self.problem, self.rng, self._samples(best.chains.gears, 0)
+
+        def replaced(chains: Chains) -> Chains:
+            dropped = rng.integers(0, chains.stages, len(chains))
+            return moves.with_stage(problem, moves.without_stage(chains, dropped), rng)
+
+        changes = {
+            replaced: 0.6,
+            lambda chains: replaced(replaced(chains)): 0.1,
+            lambda chains: moves.with_branch_flipped(chains, rng): 0.1,
+            lambda chains: moves.with_stage_moved(chains, rng): 0.1,
+            moves.with_slider_reversed: 0.04,
+            lambda chains: moves.with_terminal_replaced(problem, chains, samples, rng): 0.06,
+        }
+        counts = rng.multinomial(self._trials(best.chains, work), list(changes.values()))
+        first, *others = (
+            change(self._parents(best, count))
+            for change, count in zip(changes, counts, strict=True)
+            if count
+        )
+        return self._race(first.join(*others), best)
 
     def _parents(self, best: Fitted, count: int) -> Chains:
         """Drawn mostly from the front."""
-        return best.chains.take(
-            (self.rng.random(count) ** T["pick"] * len(best.chains)).astype(int)
-        )
+        return best.chains.take((self.rng.random(count) ** 2 * len(best.chains)).astype(int))
 
 
 def _distinct(fitted: Fitted, count: int) -> Fitted:
     """The first `count`, less those so like the one before in merit as to be the same chain."""
     fresh = np.r_[True, fitted.merit[1:] > fitted.merit[:-1] * 1.001]
     rows = np.flatnonzero(fresh)[:count]
-    return Fitted(fitted.chains.take(rows), fitted.merit[rows], fitted.broken[rows])
+    return Fitted(fitted.chains.take(rows), fitted.merit[rows])

@@ -1,8 +1,6 @@
-"""The searches for periodic functions."""
-
-from __future__ import annotations
+"""The searches for periodic functions, by their `search.method`."""
 
 from synth.families import Method
-from synth.periodic.search import search
+from synth.periodic import paper_method, search
 
-METHODS: dict[str, Method] = {"best": search}
+METHODS: dict[str, Method] = {"best": search.search, "ali": paper_method.search}

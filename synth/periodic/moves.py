@@ -73,19 +73,13 @@ def without_stage(chains: Chains, dropped: np.ndarray) -> Chains:
     return _with_table(chains, _stage_table(chains), kept + (kept >= dropped[:, None]))
 
 
-def with_stage_replaced(problem: Problem, chains: Chains, rng: Generator) -> Chains:
-    return with_stage(
-        problem, without_stage(chains, rng.integers(0, chains.stages, len(chains))), rng
-    )
-
-
 def with_branch_flipped(chains: Chains, rng: Generator) -> Chains:
     """Each chain with one stage on its other branch, turned so that it acts much as before."""
     table = _stage_table(chains)
     rows, stage = np.arange(len(chains)), rng.integers(0, chains.stages, len(chains))
     least, greatest, skew, place, side = table[rows, stage].T
-    # The first harmonic of a stage's warp leads or lags its place by the coupler's angle to the
-    # crank, whose sine changes sign with the branch.
+    # A stage's warp is strongest where the coupler's angle to the crank puts it, which is as far
+    # to one side of its place on one branch as to the other side on the other.
     crank = sum(np.sqrt(2 * (np.cosh(2 * skew) - np.cos(a))) for a in (least, greatest)) / 2
     cosine = (crank**2 + 2 * np.sinh(2 * skew)) / (2 * crank * np.exp(skew))
     table[rows, stage, var.PLACE] = place + 2 * side * np.arcsin(np.clip(cosine, -1, 1))
@@ -97,7 +91,9 @@ def with_stage_moved(chains: Chains, rng: Generator) -> Chains:
     """Each chain with one stage at another place in the order."""
     rank = np.tile(np.arange(chains.stages, dtype=float), (len(chains), 1))
     stage = rng.integers(0, chains.stages, len(chains))
-    rank[np.arange(len(chains)), stage] += rng.choice([-3.5, -2.5, -1.5, 1.5, 2.5, 3.5], len(chains))
+    rank[np.arange(len(chains)), stage] += rng.choice(
+        [-3.5, -2.5, -1.5, 1.5, 2.5, 3.5], len(chains)
+    )
     return _with_table(chains, _stage_table(chains), rank.argsort(axis=1))
 
 

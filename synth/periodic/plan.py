@@ -7,6 +7,7 @@ from synth.errors import InputError, NoMechanismError
 from synth.periodic.gear_ratio import LARGEST_TERM, admitted_ratios, parse_ratio
 from synth.periodic.problem import INSIDE, Problem
 from synth.periodic.results import Results
+from synth.periodic.variables import GROUND_OVER_GAP
 
 DEFAULT_STAGES = 6
 STAGES_FOR_A_WANTED_ERROR = 20
@@ -65,6 +66,10 @@ def require_room(problem: Problem, gears: Fraction | None) -> None:
         )
 
 
+def progress(stages: int, most: int) -> str:
+    return f"Drag-link {stages} of {most}" if stages else "The terminal mechanism"
+
+
 def closing_notes(results: Results, stalled_at: int | None) -> list[str]:
     """Why the search ended where it did, if that is not plain."""
     problem, notes = results.problem, []
@@ -86,4 +91,4 @@ def closing_notes(results: Results, stalled_at: int | None) -> list[str]:
 
 
 def _ground_over_cranks(problem: Problem) -> float:
-    return max(problem.least_stage_ratio, 10 / 9)
+    return max(problem.least_stage_ratio, GROUND_OVER_GAP / (GROUND_OVER_GAP - 1))

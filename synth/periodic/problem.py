@@ -12,7 +12,7 @@ import numpy as np
 from synth.arrays import Floats
 from synth.errors import InputError
 from synth.periodic import variables as var
-from synth.periodic.maxima import count_maxima
+from synth.periodic.maxima import count_maxima, noise_level
 from synth.response import FINE_STEPS
 from synth.sizing import fixed_scale
 from synth.spec.model import Spec
@@ -24,6 +24,9 @@ INSIDE = 1e-3
 # A dead point is never allowed, nor a link so short that it is a point.
 _LEAST_ANGLE = math.radians(1)
 _GREATEST_RATIO = 50.0
+# A machine grows with its stages' longest link over their shortest moving one, and the error gains
+# little from more than this, or than the root of a generous link ratio.
+_COUPLER_TO_FOLLOWER = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,11 @@ class Problem:
     @cached_property
     def maxima(self) -> int:
         return count_maxima(self.values)
+
+    @cached_property
+    def rough(self) -> bool:
+        """The target is noisy enough for single samples of it to mislead."""
+        return noise_level(self.values) > 3e-3
 
     @property
     def least_angle(self) -> float:
@@ -90,12 +98,16 @@ class Problem:
         turns = gears.denominator if gears else 1
         if (samples, turns) not in self._grids:
             count = min(samples, FINE_STEPS)
-            picks = np.round((np.arange(count) + 0.37) * FINE_STEPS / count - 0.37).astype(int)
+            picks = np.round(np.arange(count) * FINE_STEPS / count).astype(int)
             angle = math.tau * turns * picks / FINE_STEPS
             # Each sample stands for its stretch, so that no narrow weight is missed.
-            cell = np.round(np.arange(FINE_STEPS) * count / FINE_STEPS - 0.37).astype(int) % count
-            squares = np.bincount(cell, self.weights**2, count) / np.bincount(cell, None, count)
-            rows = np.cos(angle), np.sin(angle), self.values[picks], np.sqrt(squares)
+            cell = np.round(np.arange(FINE_STEPS) * count / FINE_STEPS).astype(int) % count
+            sizes = np.bincount(cell)
+            weights = np.sqrt(np.bincount(cell, self.weights**2) / sizes)
+            wanted = self.values[picks]
+            if self.rough and count < FINE_STEPS // 8:
+                wanted = np.bincount(cell, self.values) / sizes
+            rows = np.cos(angle), np.sin(angle), wanted, weights
             self._grids[samples, turns] = np.array(rows)
         return self._grids[samples, turns]
 
@@ -116,9 +128,11 @@ class Problem:
         free, skew = (-1e9, 1e9), math.log(self.ratio) / 2
         angles = (self.least_angle, math.pi - self.least_angle)
         dyad = [angles, angles, (-skew, skew)]
+        skew = min(skew, max(skew, math.log(_COUPLER_TO_FOLLOWER)) / 2)
+        stage = [angles, angles, (-skew, skew), free]
         scale = (-12.0, 12.0)
         if gears:
             terminal = [free, free, scale, *dyad, (0.005, 0.995), free, free, free, (-8.0, 8.0)]
         else:
             terminal = [free, free, scale, (1 / self.ratio, self.rod_sine), (-1.0, 1.0)]
-        return np.ascontiguousarray(np.array(terminal + [*dyad, free] * stages).T)
+        return np.ascontiguousarray(np.array(terminal + stage * stages).T)

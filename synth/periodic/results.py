@@ -55,7 +55,7 @@ class Results:
             return False
         error = response.measure(spec.search.minimize)
         if stages not in self.by_stages or error < self.by_stages[stages].error:
-            self.by_stages[stages] = Result(design, error, response.generated[:-1])
+            self.by_stages[stages] = Result(design, error, np.real(response.generated[:-1]))
         return True
 
     @property

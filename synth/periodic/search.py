@@ -23,7 +23,7 @@ from synth.spec.model import Spec
 
 # A quick sweep comes first, so that there is a good design to show, or to stop at, almost at once.
 _QUICK_SHARE = 0.05
-_WORK_A_STAGE = 55_000
+_WORK_A_STAGE = 70_000
 _DEAREST_COUNT = 9
 _GEARED_WORK = 1.5
 # The share of the gear ratios that goes on to the next count, and how far behind one may be.
@@ -128,7 +128,7 @@ class _Run:
 
     def _report(self, monitor: Monitor, done: float, stages: int, before: object) -> None:
         leader = self.results.leader
-        message = f"Searched {stages} of {self.most} drag-links" if stages else "Fitted the output"
+        message = plan.progress(stages, self.most)
         monitor.report(done, message, leader.design if leader and leader is not before else None)
 
 

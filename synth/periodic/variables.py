@@ -28,6 +28,11 @@ STAGE_SIZE = 4
 
 SLIDER_SIGN, FIVE_BAR_SIGN, FIRST_STAGE_SIGN = range(3)
 
+# The last follower needs some of the longest span, since it is one body with the terminal crank.
+CRANK_SHARE_OF_LONGEST = 0.8
+# A five-bar keeps a gap between its cranks' circles, so that each shaft can reach its gear.
+GROUND_OVER_GAP = 10.0
+
 # The entries of the `rules` that kernels are given. Without gears, both gear terms are 0.
 (
     GEAR_NUMERATOR,

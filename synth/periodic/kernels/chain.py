@@ -27,7 +27,7 @@ from synth.periodic.variables import (
     STAGE_SIZE,
 )
 
-# The rows of a grid. Its input angles rise, from one that is less than half a turn.
+# The rows of a grid. Its input angles rise from 0.
 COS, SIN, WANTED, WEIGHT = range(4)
 
 
@@ -57,7 +57,7 @@ def run_chain(
     cos, sin = angles[COS], angles[SIN]
     for j in range(len(cos)):
         cos[j], sin[j] = grid[COS, j], grid[SIN, j]
-    first_angle = math.atan2(sin[0], cos[0])
+    first_angle = 0.0
     for stage in range(stages):
         c, s = cos[0], sin[0]
         at, row = first + STAGE_SIZE * stage, count_bounds(stage, geared)

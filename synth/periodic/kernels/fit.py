@@ -30,7 +30,7 @@ from synth.periodic.variables import (
 )
 
 # The columns of `scores`. DAMPING is relative to the cost, and is 0 once a fit has converged.
-MERIT, BROKEN, DAMPING = range(3)
+MERIT, DAMPING = range(2)
 
 # Even an exact fit must pay for the bounds that it breaks.
 _LEAST_COST = 1e-10
@@ -54,7 +54,7 @@ def _cost(misses: Floats, power: float, scratch: Floats) -> float:
     for _ in range(round(math.log2(power)) - 1):
         for j in range(count):
             scratch[j] = scratch[j] * scratch[j] if scratch[j] > 1e-30 else 0.0
-    return largest**2 * (dot(scratch, scratch, count) / count) ** (2 / power) + 0 * total
+    return largest**2 * (dot(scratch, scratch, count) / count) ** (2 / power)
 
 
 @kernel
@@ -232,4 +232,4 @@ def fit_chains(
                 damping = 0.0
         merit = cost + rules[STIFFNESS] * (cost + _LEAST_COST) * broken
         scores[chain, MERIT] = merit if merit < 1e300 else np.inf
-        scores[chain, BROKEN], scores[chain, DAMPING] = math.sqrt(broken), damping
+        scores[chain, DAMPING] = damping

@@ -4,14 +4,15 @@ import math
 
 from synth.arrays import Floats
 from synth.numerics.compiled import inline_kernel, kernel
-from synth.periodic.kernels.slider import CRANK_SHARE_OF_LONGEST
 from synth.periodic.kernels.stages import FIRST, GRADIENT, VALUE, WIDTH, dyad_spans
 from synth.periodic.variables import (
+    CRANK_SHARE_OF_LONGEST,
     DYAD,
     FIVE_BAR_SIZE,
     GEAR_DENOMINATOR,
     GEAR_NUMERATOR,
     GEAR_PHASE,
+    GROUND_OVER_GAP,
     LINK_RATIO,
     LOG_ROD,
     LOG_SCALE,
@@ -25,9 +26,8 @@ from synth.periodic.variables import (
     SLIDE_OFFSET,
 )
 
-# GAP is the room between the two cranks' circles. With some, each shaft can reach its gear.
+# GAP is the room between the two cranks' circles.
 CRANK, SECOND_CRANK, COUPLER, SECOND_COUPLER, GROUND, ROD, GAP = range(7)
-GROUND_OVER_GAP = 10.0
 GAP_OVER_SHORTEST = 0.75
 # The pairs within a loop of which the first could be too long beside the second.
 _LONGER = (COUPLER,) * 4 + (SECOND_COUPLER,) * 3 + (GROUND,) * 4 + (ROD, ROD, CRANK, GROUND)

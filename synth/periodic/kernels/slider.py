@@ -6,6 +6,7 @@ from synth.arrays import Floats
 from synth.numerics.compiled import kernel
 from synth.periodic.kernels.stages import FIRST, GRADIENT, VALUE, WIDTH
 from synth.periodic.variables import (
+    CRANK_SHARE_OF_LONGEST,
     ECCENTRICITY,
     LOG_SCALE,
     LONGEST,
@@ -15,8 +16,6 @@ from synth.periodic.variables import (
 )
 
 SLIDER_CRANK_BOUNDS = 2
-# The last follower needs some of the longest span, since it is one body with the crank.
-CRANK_SHARE_OF_LONGEST = 0.8
 
 
 @kernel
