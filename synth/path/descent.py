@@ -89,7 +89,7 @@ def _step(
                     step[k] -= work[k, j] * fixed[j]
                     work[j, k] = work[k, j] = 0.0
                 work[j, j], step[j] = 1.0, fixed[j]
-        if not cholesky_solve(work, step, np.int64(VARIABLES)):
+        if not cholesky_solve(work, step, bounds.shape[1]):
             return False
         settled = True
         for k in range(VARIABLES):

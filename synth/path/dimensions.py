@@ -84,7 +84,9 @@ def crank_pin(size: Tracer, crank: Input) -> Callable[[Floats], Points]:
         angle = start + crank.sweep * drive[:, 0]
         pin = np.empty(len(angle), complex)
         pin.real, pin.imag = np.cos(angle), np.sin(angle)
-        return pivot + size.crank * pin
+        pin *= size.crank
+        pin += pivot
+        return pin
 
     return place
 

@@ -13,6 +13,9 @@ from synth.path.dimensions import Tracer, crank_input, crank_pin, require_apart
 from synth.spec.model import Spec
 from synth.spec.section import Length, Offset
 
+# Poses solved at a time: so few that the intermediate arrays stay in the cache.
+_BLOCK = 4096
+
 
 class FourBar(Tracer):
     """The coupler runs from A to B, and the rocker from B to the pivot Q."""
@@ -41,10 +44,14 @@ def mechanism(size: FourBar, spec: Spec) -> Mechanism:
     pin = crank_pin(size, crank)
 
     def solve(drive: Floats) -> Positions:
-        a, q = pin(drive), np.full(len(drive), second)
-        b = pinned_dyad(a, q, size.coupler, size.rocker, size.branch)
-        p = a + (b - a) * (size.arm_vector / size.coupler)
-        return {"O": np.full(len(drive), first), "A": a, "B": b, "Q": q, "P": p}
+        a, b, p = np.empty((3, len(drive)), complex)
+        o, q = np.broadcast_to(first, len(drive)), np.broadcast_to(second, len(drive))
+        for start in range(0, len(drive), _BLOCK):
+            at = slice(start, start + _BLOCK)
+            a[at] = pin(drive[at])
+            b[at] = pinned_dyad(a[at], q[at], size.coupler, size.rocker, size.branch)
+            p[at] = a[at] + (b[at] - a[at]) * (size.arm_vector / size.coupler)
+        return {"O": o, "A": a, "B": b, "Q": q, "P": p}
 
     return Mechanism(
         bodies={

@@ -58,7 +58,9 @@ def free_coupler(problem: Problem, kind: int) -> FreeCoupler:
                 f"target.{key}",
             )
     turns = None
-    if target.continuous and target.rotations is None:
+    # The sine law depends on how the points are spaced, so a short table keeps its own spacing.
+    short = 1 <= len(target.points) / problem.spec.search.path_points <= 2
+    if target.continuous and target.rotations is None and not short:
         points = _equal_steps(problem)
     else:
         kept = thinned(len(target.points), 500)
@@ -78,10 +80,10 @@ def _equal_steps(problem: Problem) -> Points:
     given, curve = problem.spec.target, problem.target.curve
     s = np.linspace(0, 1, problem.spec.search.path_points)
     if not (isinstance(given.x, str) and isinstance(given.y, str)):
-        return np.interp(s, arc_shares(curve), curve)
+        return np.asarray(np.interp(s, arc_shares(curve), curve), complex)
     x, y = (parse_formula(text, ("s",), "target")(s=s) for text in (given.x, given.y))
     known = np.isfinite(x + y)
-    points = np.interp(s, s[known], (x + 1j * y)[known])
+    points = np.asarray(np.interp(s, s[known], (x + 1j * y)[known]), complex)
     points[[0, -1]] = curve[[0, -1]]
     return points
 

@@ -8,7 +8,7 @@ import numpy as np
 from synth.design import Design
 from synth.parallel import run_jobs
 from synth.path import variables as v
-from synth.path.candidates import OFFERED, Candidate, Leaderboard, check, offer, refusal
+from synth.path.candidates import OFFERED, Candidate, Leaderboard, check, distinct, offer, refusal
 from synth.path.cognates import cognates, driven_backwards
 from synth.path.polish import COARSE, MEDIUM, Batch, Polisher
 from synth.path.problem import Problem
@@ -20,7 +20,9 @@ from synth.spec.model import Spec
 _JOBS = 6
 # Seeds for each job: in all at an effort of 1, in the first wave and in a full one.
 _SEEDS, _FIRST_WAVE, _FULL_WAVE = 1800, 30, 360
-_POOL = 24
+_POOL = 40
+# How many are polished freely at the end, and how unlike those the alternatives must start.
+_FINALISTS, _UNLIKE = 4, 0.4
 
 
 def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:
@@ -49,10 +51,9 @@ class _Lane:
     kind: int
     polisher: Polisher
     pool: Batch | None = None
-    finished: set[bytes] = field(default_factory=set)
 
     def take(self, batch: Batch) -> None:
-        self.pool = (batch if self.pool is None else self.pool + batch).best(_POOL, 0.1)
+        self.pool = (batch if self.pool is None else self.pool + batch).best(_POOL, 0.2)
 
 
 @dataclass(eq=False)
@@ -60,6 +61,7 @@ class _Search:
     problem: Problem
     seed: int
     board: Leaderboard
+    polished: set[tuple[bytes, bool]] = field(default_factory=set)
     done: float = 0.0
 
     def run(self, effort: float, start: Design | None) -> None:
@@ -76,7 +78,8 @@ class _Search:
             self.done = 0.9 * sum(waves[: wave + 1]) / sum(waves)
             self._finish(lanes, 1)
         if not self.board.is_over:
-            self._finish(lanes, OFFERED + 2 if effort >= 0.2 else 3)
+            self._finish(lanes, _FINALISTS if effort >= 0.2 else 1)
+            self._add_alternatives(lanes, OFFERED if effort >= 0.2 else 2)
 
     def _resume(self, start: Design, lanes: list[_Lane]) -> None:
         """The start stands as a candidate too, so nothing is lost by searching further."""
@@ -112,23 +115,39 @@ class _Search:
             lane.take(found)
 
     def _finish(self, lanes: list[_Lane], count: int) -> None:
-        """Polish and check the best `count` of all lanes; with several, each lane's best too."""
-        entries = [
-            (batch.merits[i], i, lane, batch[i : i + 1])
-            for lane in lanes
-            if lane.pool is not None
-            for batch in [lane.pool.best(count, 0.25)]
-            for i in range(len(batch))
-        ]
-        entries.sort(key=lambda entry: entry[0])
-        jobs = []
-        for rank, (_, place, lane, batch) in enumerate(entries):
-            wanted = rank < count or (place == 0 and count > 1)
-            if wanted and batch.rows.tobytes() not in lane.finished:
-                lane.finished.add(batch.rows.tobytes())
-                jobs.append((lane.polisher, batch))
+        """Polish and check the best `count` of all lanes."""
+        ranked = _ranked(lanes)
+        rows = np.array([batch.rows[0] for _, batch in ranked]).reshape(-1, v.COLUMNS)
+        chosen = [ranked[i] for i in distinct(rows, count)]
+        if count > 1:
+            # The tidy machine and the loose one are often alike, yet the score may prefer either.
+            tiers = {lane.polisher for lane, _ in chosen}
+            firsts = {entry[0].polisher: entry for entry in reversed(ranked)}
+            chosen += [entry for tier, entry in firsts.items() if tier not in tiers]
+        self._polish(chosen, tether=False)
 
-        def work(job: tuple[Polisher, Batch]) -> Candidate | None:
-            return check(self.problem, job[0].finish(job[1]).rows[0])
+    def _add_alternatives(self, lanes: list[_Lane], count: int) -> None:
+        """The next best that are unlike all so far, and the best of any kind still missing."""
+        known = [entry.row for entry in self.board.entries if not entry.faults]
+        ranked = _ranked(lanes)
+        rows = np.array(known + [batch.rows[0] for _, batch in ranked]).reshape(-1, v.COLUMNS)
+        unlike = [i - len(known) for i in distinct(rows, len(rows), _UNLIKE) if i >= len(known)]
+        chosen = [ranked[i] for i in unlike[:count]]
+        kinds = {row[v.KIND] for row in known} | {lane.kind for lane, _ in chosen}
+        chosen += {e[0].kind: e for e in reversed(ranked) if e[0].kind not in kinds}.values()
+        self._polish(chosen, tether=bool(known))
 
-        self.board.enter(run_jobs(work, jobs, self.board.monitor), self.done)
+    def _polish(self, entries: list[tuple[_Lane, Batch]], tether: bool) -> None:
+        def work(entry: tuple[_Lane, Batch]) -> Candidate | None:
+            lane, batch = entry
+            return check(self.problem, lane.polisher.finish(batch, tether).rows[0])
+
+        fresh = [e for e in entries if (e[1].rows.tobytes(), tether) not in self.polished]
+        self.polished |= {(batch.rows.tobytes(), tether) for _, batch in fresh}
+        self.board.enter(run_jobs(work, fresh, self.board.monitor), self.done)
+
+
+def _ranked(lanes: list[_Lane]) -> list[tuple[_Lane, Batch]]:
+    """Every row of every pool, the best first."""
+    entries = [(lane, lane.pool[[i]]) for lane in lanes if lane.pool for i in range(len(lane.pool))]
+    return sorted(entries, key=lambda entry: entry[1].merits[0])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Floats
+from synth.path import variables as v
 from synth.path.candidates import NEGLIGIBLE, distinct
 from synth.path.constraints import Rules
 from synth.path.descent import Schedule, descend
@@ -17,6 +18,8 @@ from synth.progress import Monitor
 COARSE, MEDIUM, FINE = 16, 40, 160
 # A kernel call measures at most about this many poses, so that a cancellation is seen soon.
 _POSES_A_CALL = 200_000
+# How far a tethered pivot may move, in sizes of the path.
+_TETHER = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +66,18 @@ class Polisher:
         drives = np.reshape([match_drives(row, stations, guess) for row in rows], (-1, len(guess)))
         return Batch(np.array(rows), drives, np.full(len(rows), np.inf), level)
 
-    def descend(self, batch: Batch, level: int, *schedules: Schedule) -> Batch:
+    def descend(
+        self, batch: Batch, level: int, *schedules: Schedule, tether: bool = False
+    ) -> Batch:
         """Once cancelled, the rows not yet reached have an infinite merit."""
         stations, guess = self.stations[level]
         drives = carry_drives(batch.drives, self.stations[batch.level][0], stations, guess)
         rows, merits = batch.rows.copy(), np.full(len(batch), np.inf)
         bounds = self.problem.bounds(rows)
+        if tether:
+            pivots = rows[:, None, v.OX : v.CRANK] + _TETHER * np.array([[-1], [1]])
+            free = bounds[:, :, v.OX : v.CRANK]
+            free[:] = np.clip(pivots, free[:, :1], free[:, 1:])
         poses = sum(schedule.steps for schedule in schedules) * (len(guess) + stations.probes + 20)
         size = max(_POSES_A_CALL // poses, 1)
         for first in range(0, len(rows), size):
@@ -85,7 +94,7 @@ class Polisher:
         batch = self.descend(seeds, COARSE, Schedule(2, 6.0, 1e-4, 24, 0.05))
         batch = batch.best(max(len(seeds) // 4, 4), 0.02)
         batch = self.descend(batch, COARSE, Schedule(power, 20.0, 1e-5, 96, 0.02))
-        return self.settle(batch.best(max(len(seeds) // 30, 3), 0.1))
+        return self.settle(batch.best(max(len(seeds) // 30, 3), 0.2))
 
     def settle(self, batch: Batch) -> Batch:
         """Descend far enough on the real objective for the merits to rank the rows."""
@@ -93,9 +102,13 @@ class Polisher:
         schedules = (Schedule(power, 60.0, NEGLIGIBLE, 240, 0.004) for power in powers)
         return self.descend(batch, MEDIUM, *schedules)
 
-    def finish(self, batch: Batch) -> Batch:
-        """Converge finely, with the rules made stiff enough to hold."""
+    def finish(self, batch: Batch, tether: bool) -> Batch:
+        """Converge finely, with the rules made stiff enough to hold.
+
+        A `tether` keeps the pivots near their places, or a long valley of nearly equal machines
+        would lead every alternative to the same one.
+        """
         powers = {"max": (16, 64, 256), "mean": (1, 1), "rms": (2, 2)}[self.problem.objective]
         schedules = [Schedule(power, 200.0, NEGLIGIBLE / 10, 360, 3e-4) for power in powers[:-1]]
         last = Schedule(powers[-1], 3000.0, NEGLIGIBLE / 10, 180, 1e-4)
-        return self.descend(batch, FINE, *schedules, last)
+        return self.descend(batch, FINE, *schedules, last, tether=tether)

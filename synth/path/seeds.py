@@ -120,7 +120,7 @@ def _fit(
         ask((1, rows[:, v.QX] if column == v.QX else 0, 0), x + 1j * y, 1 / (1 + abs(high - low)))
     matrix, side = np.concatenate(basis, axis=1), np.concatenate(wanted, axis=1)[..., None]
     adjoint = matrix.conj().swapaxes(1, 2)
-    fit = np.linalg.solve(adjoint @ matrix, adjoint @ side)
+    fit = np.linalg.solve(adjoint @ matrix, adjoint @ side).astype(np.complex128)
     return fit[..., 0], np.linalg.norm((matrix @ fit - side)[..., 0], axis=1)
 
 

@@ -54,7 +54,7 @@ def vector(rows: Floats, column: int) -> Points:
 
 
 def set_vector(rows: Floats, column: int, points: Points | complex) -> None:
-    rows[:, column], rows[:, column + 1] = np.real(points), np.imag(points)
+    rows[:, column], rows[:, column + 1] = points.real, points.imag
 
 
 def coupler_poses(rows: Floats, drive: Floats) -> tuple[Points, Points]:

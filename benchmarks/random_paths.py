@@ -1,0 +1,69 @@
+"""Curves of random mechanisms, for the search to recover."""
+
+import cmath
+import math
+from typing import Any
+
+import numpy as np
+
+from synth.design import Design
+from synth.families import family
+from synth.limits import body_spans, least_transmission_angle
+from synth.spec.load import make_spec
+from synth.spec.model import Spec
+
+# A curve is recovered if it is followed to this share of its size.
+RECOVERED = 1e-3
+
+
+def random_path(kind: str, seed: int) -> tuple[Spec, float]:
+    """A spec for the curve of a mechanism that keeps the default limits, and the curve's size.
+
+    Even seeds give a closed curve and odd ones an arc, each at any scale and position.
+    """
+    random = np.random.default_rng(seed)
+    closed = seed % 2 == 0
+    blank = make_spec({"task": "path", "target": {"x": "s", "y": "s^2"}})
+    while True:
+        table = _dimensions(kind, random) | {"sweep": 360 if closed else random.uniform(60, 270)}
+        mechanism = Design(blank, kind, family("path", kind).read(table)).mechanism
+        at = mechanism.solve(mechanism.drives(240))
+        if not np.isfinite(at["P"]).all():
+            continue
+        size = math.hypot(np.ptp(at["P"].real), np.ptp(at["P"].imag))
+        spans = [span for own in body_spans(mechanism).values() for span in own]
+        if kind == "slotted-link":
+            reach = np.abs(at["Q"] - at["A"]).min()
+            sound = reach > max(0.5, 2 * abs(table["offset"]))
+        else:
+            sound = least_transmission_angle(mechanism, at) > 30
+        if sound and max(spans) < min(10 * min(spans), 5 * size):
+            break
+    scale = 10 ** random.uniform(-2, 3)
+    curve = scale * (at["P"] + complex(*random.uniform(-50, 50, 2)))
+    target = {"points": np.c_[curve.real, curve.imag].tolist(), "interpolation": "linear"}
+    search = {"minimize": "max", "wanted_error": RECOVERED * size * scale}
+    mapping = {"task": "path", "target": target, "mechanism": {"type": kind}, "search": search}
+    return make_spec(mapping), size * scale
+
+
+def _dimensions(kind: str, random: np.random.Generator) -> dict[str, Any]:
+    def length() -> float:
+        return math.exp(random.uniform(math.log(0.4), math.log(5)))
+
+    def angle() -> float:
+        return random.uniform(0, 360)
+
+    table: dict[str, Any] = {"input_pivot": (0, 0), "crank": 1, "arm": length()}
+    table |= {"arm_angle": angle(), "start_angle": angle()}
+    table["direction"] = str(random.choice(["clockwise", "anticlockwise"]))
+    pivot = cmath.rect(length(), math.radians(angle()))
+    if kind == "slider-crank":
+        table["slide_angle"] = angle()
+    else:
+        table["output_pivot"] = pivot.real, pivot.imag
+    if kind != "slotted-link":
+        table |= {"coupler": length(), "branch": int(random.choice([1, -1]))}
+    return table | (
+        {"rocker": length()} if kind == "four-bar" else {"offset": random.normal(0, 0.5)}
+    )

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from synth.path import variables as v
+from synth.path.kinematics import differentiate, posture, unpack
+from synth.path.misses import PARTS, measure
+from synth.path.stations import make_stations, match_drives
+from synth.response import respond
+from synth.search import synthesize
+from synth.spec.load import load_spec
+
+pytestmark = [
+    pytest.mark.xdist_group("path"),
+    pytest.mark.parametrize("name", ["carrier", "parabola", "film-advance"]),
+]
+
+
+def test_derivatives_match_differences_of_the_plain_solver(name):
+    row = v.to_row(synthesize(load_spec(f"buskiewicz-{name}")), v.Frame())
+    row[v.OFFSET] += 0.3
+    along, turn, drive = 0.6 - 0.8j, 0.7, 0.4
+
+    def value(row):
+        point = v.traced(row, np.array([drive]))[0]
+        direction = v.coupler_poses(row[None], np.array([drive]))[1][0, 0]
+        return (point * along.conjugate()).real + turn * np.angle(direction)
+
+    exact, link = np.empty(v.VARIABLES), unpack(row)
+    differentiate(link, posture(link, drive), along, turn, exact)
+    nudges = 1e-6 * np.eye(v.VARIABLES, v.COLUMNS)
+    differences = [(value(row + nudge) - value(row - nudge)) / 2e-6 for nudge in nudges]
+    assert exact == pytest.approx(differences, abs=1e-6)
+
+
+def test_the_largest_miss_is_that_of_the_final_check(name):
+    design = synthesize(load_spec(f"buskiewicz-{name}"))
+    row = v.to_row(design, v.Frame())
+    stations, guess = make_stations(design.target, v.Frame(), 160)
+    room = PARTS * len(guess) + stations.probes + 1
+    parts, slopes, owners = np.empty(room), np.empty((room, v.VARIABLES)), np.empty(room)
+    count = measure(row, match_drives(row, stations, guess), stations, parts, slopes, owners)
+    misses = np.sqrt(np.bincount(owners[:count].astype(int), parts[:count] ** 2))
+    assert misses.max() == pytest.approx(respond(design).measure("max"), rel=0.02)
