@@ -13,13 +13,15 @@ PICTURES = ("motion.gif", "motion.mp4", "report.pdf")
 
 OPEN_THE_APP = """
 import asyncio
-from linktui.app.application import LinktuiApp
+from linktui.app.shell import Linktui
 
 async def main():
-    async with LinktuiApp("ali-table-1").run_test() as pilot:
-        await pilot.pause()
+    app = Linktui("ali-table-1")
+    async with app.run_test():
+        while app.study is None:
+            await asyncio.sleep(0.1)
 
-asyncio.run(main())
+asyncio.run(asyncio.wait_for(main(), 120))
 """
 
 

@@ -166,6 +166,9 @@ def staging(folder: Path) -> Iterator[Stage]:
             _lock(lock.fileno(), folder)
             try:
                 yield Stage(folder)
+            except InputError as fault:  # a writer names the staged file, which is about to go
+                problem = fault.problem.replace(str(aside / "new"), str(folder))
+                raise InputError(problem, fault.key) from fault
             finally:
                 with _signals_held():
                     lock.close()

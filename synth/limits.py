@@ -110,5 +110,6 @@ def margins(limits: Limits, mechanism: Mechanism, at: Positions) -> list[Margin]
 def _distance_outside(place: tuple[float, float] | Box, point: complex) -> float:
     if not isinstance(place, Box):
         return abs(point - complex(*place))
-    nearest = complex(np.clip(point.real, *sorted(place.x)), np.clip(point.imag, *sorted(place.y)))
-    return abs(point - nearest)
+    x = np.clip(point.real, min(place.x), max(place.x))
+    y = np.clip(point.imag, min(place.y), max(place.y))
+    return abs(point - complex(x, y))

@@ -24,6 +24,8 @@ def synthesize(
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
     if spec.dimensions is not None and start is None:
         return _known_design(spec, spec.dimensions)
+    if spec.dimensions is not None:
+        spec = spec.model_copy(update={"dimensions": None})
     monitor = monitor or Monitor()
     as_built = spec.search.minimize == "as-built"
     found = _search(spec, seed, monitor.part(0, 0.4 if as_built else 1), start)

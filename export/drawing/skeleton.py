@@ -69,12 +69,12 @@ class Skeleton:
         self, start: complex, end: complex, h: float, figures: list[complex]
     ) -> float:
         """To the left of a bar: the nearest, outside first, at which its figure stands clear."""
-        along = (end - start) / abs(end - start)
+        middle, along = (start + end) / 2, (end - start) / abs(end - start)
         inside = math.copysign(1, sum(((p - start) / along).imag for p in self.places.values()))
         bars = [(self.places[p], self.places[q]) for _, p, q in self.bars]
 
         def room(offset: float) -> float:
-            figure = (start + end) / 2 + along * (1j * offset + h * np.array([-2, 0, 2]))
+            figure = np.array([middle + along * (1j * offset + h * x) for x in (-2, 0, 2)])
             gaps = [_distance(figure, *bar).min() for bar in bars]
             gaps += [np.abs(figure - other).min() - 1.5 * h for other in figures]
             return min(*gaps, 2 * h)

@@ -48,8 +48,8 @@ def sketch_file(assembly: Assembly, subtitle: str) -> bytes:
     lettering = (max(map(len, captions)) * CHARACTER - _MARGIN) * h
     cell = complex(max(widest, lettering), tallest + beneath + 3 * h) + border
     section = stack.section_extent(h)
-    frames = (complex(max(view.real, 30 * h), view.imag) + border for view in (section, plan))
-    places = min(_arrangements(*frames, cell, len(stages)), key=_Places.paper)
+    one, other = (complex(max(view.real, 30 * h), view.imag) + border for view in (section, plan))
+    places = min(_arrangements(one, other, cell, len(stages)), key=_Places.paper)
     width = max(places.size.real, (_BLOCK.real + 60) * h)
     notes = _notes(assembly, int((width / h - _BLOCK.real - 6) / CHARACTER))
     strip = max(_BLOCK.imag, LINE * len(notes) + 3) * h

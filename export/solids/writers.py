@@ -14,7 +14,7 @@ from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.gp import gp_Ax1, gp_Dir, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.Interface import Interface_Static
-from OCP.Message import Message_ProgressRange
+from OCP.Message import Message, Message_Fail, Message_ProgressRange
 from OCP.Quantity import Quantity_Color, Quantity_TOC_sRGB
 from OCP.RWGltf import RWGltf_CafWriter
 from OCP.RWMesh import RWMesh_CoordinateSystem_Zup
@@ -48,6 +48,8 @@ _TITLE = "<title>"
 
 
 def step_files(model: Model) -> dict[str, bytes]:
+    for printer in Message.DefaultMessenger_s().Printers():
+        printer.SetTraceLevel(Message_Fail)  # or it prints a banner for every file
     writer = STEPCAFControl_Writer()
     Interface_Static.SetCVal_s("write.step.unit", "MM")
     # Curves in each face's own parameters would double the file and add nothing.

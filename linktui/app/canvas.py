@@ -37,7 +37,7 @@ class Viewport:
         return cls(low + span / 2, 1 / (crowding or 1), corner + size / 2)
 
     def __call__(self, points: ArrayLike) -> Points:
-        return np.conj(np.asarray(points, complex) - self.centre) * self.scale + self.middle
+        return (np.asarray(points, np.complex128) - self.centre).conj() * self.scale + self.middle
 
 
 class Canvas:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import textwrap
 from functools import partial
 from pathlib import Path
 from threading import Lock
@@ -18,12 +19,14 @@ if TYPE_CHECKING:
     from synth.progress import Monitor
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".dxf")
+_LONGEST_STEM = 24
 _KEEP_AFTER = 0.3
 
 
 def file_stem(name: str) -> str:
     """A design's name, fit for a file or a folder on any system."""
-    stem = re.sub(r"\W+", "-", name.lower()).strip("-")[:40].strip("-") or "design"
+    words = textwrap.wrap(re.sub(r"\W+", " ", name.lower()).strip(), _LONGEST_STEM)
+    stem = words[0].replace(" ", "-") if words else "design"
     return f"{stem}-design" if re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", stem) else stem
 
 

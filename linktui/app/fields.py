@@ -118,7 +118,8 @@ class Field:
 
     def _record(self, words: list[str]) -> dict[str, Any]:
         """A row of words as the fields of a model, in their order."""
-        model, record, left = _model(self.options), {}, list(words)
+        model, left = _model(self.options), list(words)
+        record: dict[str, Any] = {}
         for name, info in model.model_fields.items() if model else ():
             options = _options(info.annotation)
             if left and _literals(options):

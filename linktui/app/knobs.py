@@ -15,7 +15,7 @@ from synth.tuning import parameters, with_values
 
 _ANGLES = {
     "target.input_angles": "Input",
-    "search.intermediate_angles": "Middle link",
+    "search.intermediate_angles": "Middle",
     "target.output_angles": "Output",
 }
 _PARAMETER = "search.intermediate_parameter"
@@ -32,6 +32,7 @@ class Knob:
     step: float
     turn: Callable[[Design, float], Design]
     lockable: bool = True
+    about: str = "Solves the decomposition anew"
 
 
 def knobs(design: Design) -> list[Knob]:
@@ -41,7 +42,9 @@ def knobs(design: Design) -> list[Knob]:
         degrees = one.unit == "degrees"
         step = 1.0 if degrees else _round_step(one.value)
         turn = partial(_with_dimension, one.path)
-        found.append(Knob(one.path, one.label, one.value, degrees, step, turn))
+        found.append(
+            Knob(one.path, one.label, one.value, degrees, step, turn, True, one.description)
+        )
     return [*_spin_buttons(design), *found]
 
 

@@ -20,7 +20,7 @@ class Preview:
     def pictures(self) -> list[Picture]:
         plot, linkage = Plot(), Linkage()
         plot.show(self.chart)
-        linkage.show(self.study, self.study and self.study.summary.title)
+        linkage.show(self.study, self.study.summary.title if self.study else None)
         return [plot, linkage] if self.study else [plot]
 
 

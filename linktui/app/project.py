@@ -147,7 +147,7 @@ def open_project(source: str) -> Project:
             with suppress(InputError):
                 design = synthesize(spec)
     draft = Draft.of(spec, folder, written)
-    return Project(draft, design and Result(design, draft.question), path, text)
+    return Project(draft, Result(design, draft.question) if design else None, path, text)
 
 
 def new_project(task: str, table: Path | None = None) -> Project:

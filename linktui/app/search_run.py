@@ -94,11 +94,11 @@ class SearchRun:
     def _failed(self, fault: BaseException) -> None:
         if self.running:
             self.fault = None if isinstance(fault, Cancelled) else fault
-            self._end(self.found and self.found.design)
+            self._end(self.found.design if self.found else None)
 
     def _give_up_waiting(self) -> None:
         if self.running:
-            self._end(self.found and self.found.design)
+            self._end(self.found.design if self.found else None)
 
     def _end(self, design: Design | None) -> None:
         self._clock.stop()

@@ -61,8 +61,8 @@ def skeleton(mechanism: Mechanism, at: Positions, loops: Iterable[Loop]) -> Skel
         if slide.point in names:
             guide, block = poses[slide.guide], at[slide.point]
             along = ((block - guide.place(block[0])) / (guide.turn * slide.direction)).real
-            reach = np.array([along.min() - size / 12, along.max() + size / 12])
-            slot = block[0] + slide.direction * reach
+            travel = np.array([along.min() - size / 12, along.max() + size / 12])
+            slot = block[0] + slide.direction * travel
             if slide.guide == GROUND:
                 guides.append(slot)
             else:

@@ -81,7 +81,12 @@ def standing(now: Summary, before: Summary | None) -> Content:
     rows = []
     for name in ("rms", "max"):
         new, old = now.figures[name], (before or now).figures[name]
-        change = (f" was {old:.4g}", "$text-success" if new <= old else "$text-error")
+        ratio = new / old if old else 1
+        size = f"{ratio - 1:+.1%}" if ratio < 2 else f"×{ratio:.3g}"
+        change = (
+            f" {'▼' if new <= old else '▲'} {size}",
+            "$text-success" if new <= old else "$text-error",
+        )
         text = (f"{new:<10.4g}", "bold")
         rows.append(Content.assemble(f"  {name + ' error':<14}", text, change if before else ""))
     for margin in now.margins:

@@ -46,12 +46,14 @@ def _compile(function: Function, inline: str) -> Function:
 def _cache_folder(package: Path) -> str | None:
     """A writable folder named for the kernels' source, or None if there can be none.
 
-    Numba notices a change to a kernel's own file, but not to the file of one that it calls.
+    Numba notices a change to a kernel's own file, but not to the file of one that it calls, nor
+    to the constants that it takes from a `variables.py`.
     """
     digest = hashlib.sha256()
-    for file in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+    files = {*package.glob("*.py"), *package.parent.glob("variables.py")}
+    for file in sorted({*files, *Path(__file__).parent.glob("*.py")}):
         source = file.read_bytes()
-        if b"@kernel" in source or b"@inline_kernel" in source:
+        if b"@kernel" in source or b"@inline_kernel" in source or file.stem == "variables":
             digest.update(source)
     root = os.environ.get("LINKTUI_CACHE") or platformdirs.user_cache_dir("linktui")
     folder = Path(root, "kernels", f"{package.name}-{digest.hexdigest()[:12]}")

@@ -39,10 +39,7 @@ def test_a_search_goes_on_from_a_design(run):
     further = linktui.load_design("first.json")
     before, after = (linktui.candidates(one)[0]["error"] for one in ("published-four-bar", further))
     assert after < before
-    assert (
-        linktui.synthesize(further.spec).dimensions
-        != linktui.load_design("published-four-bar").dimensions
-    )
+    assert further.spec.dimensions is None
 
 
 def test_published_dimensions_give_their_figure_and_a_warning(run):

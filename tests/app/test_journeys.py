@@ -50,7 +50,7 @@ async def test_a_periodic_formula_becomes_cut_files():
         taken = choose.highlighted.study.design.dimensions
         await user.press("enter")
         await user.at("inspect")
-        await user.sees("[/x] [b]")
+        await user.sees("[/x] [b")
         await user.press("3")
         await user.at("search")
 

@@ -19,7 +19,7 @@ async def test_half_typed_work_and_a_tuned_design_survive_a_crash(tmp_path, monk
         tune = await user.at("tune")
         await user.until(lambda: tune.knobs)
         await user.press("right")
-        await user.sees("was")
+        await user.sees("before")
         await user.press("l", "2")
         await user.at("define")
         await user.fill("name", "[/x]")

@@ -112,8 +112,13 @@ class User:
             if isinstance(fold, Fold) and key in fold.keys and fold.collapsed:
                 await self.press("enter")
                 await self.until(lambda: (row := self.app.step.form.row(key)) and row.editor.size)
-            await self.press("tab")
+            await self.press("shift+tab" if self._lies_above(key) else "tab")
         raise AssertionError(f"{key} cannot be reached")
+
+    def _lies_above(self, key):
+        row, focused = self.app.step.form.row(key), self.app.focused
+        chain = self.app.screen.focus_chain
+        return row and focused and row.editor in chain[: chain.index(focused)]
 
     async def fill(self, key, text):
         row = await self.reach(key)

@@ -14,6 +14,7 @@ from export.manifest import MANIFEST_FILE, digest
 from export.staging import STAGING_FOLDER, staging
 from synth.design_file import design_to_json, load_design, save_design
 from synth.errors import Cancelled, InputError, LayoutError
+from synth.files import write_fault
 from synth.progress import Monitor
 from tests.files.machines import known
 
@@ -170,6 +171,18 @@ def test_a_fault_in_one_writer_costs_only_its_formats(tmp_path, monkeypatch, sec
     done = export_design(known("four-bar"), tmp_path, "svg,gif")
     assert list(done.failed) == ["gif"]
     assert contents(tmp_path) == second_alone
+
+
+def test_a_film_that_fills_the_disk_is_named_by_its_place_in_the_folder(out, monkeypatch):
+    def write_films(design, assembly, paths, options, monitor):
+        raise write_fault(paths[0], OSError(errno.ENOSPC, "No room"))
+
+    before = contents(out)
+    monkeypatch.setattr("export.film.write_films", write_films)
+    with pytest.raises(InputError) as fault:
+        export_design(known("four-bar"), out, "svg,mp4")
+    assert f"{out / 'motion.mp4'}: No room" in str(fault.value)
+    assert contents(out) == before
 
 
 def test_stopping_changes_nothing(out):

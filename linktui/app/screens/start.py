@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -24,6 +25,14 @@ from linktui.app.wording import fault_text, lines, plain, short_path
 if TYPE_CHECKING:
     from linktui.app.preview import Preview
 
+_SHELVES = {
+    "periodic": "Samples: periodic motion",
+    "function": "Samples: y = f(x)",
+    "two-input": "Samples: z = f(x, y)",
+    "path": "Samples: paths",
+    "other": "More samples",
+    "known": "Published mechanisms",
+}
 _WELCOME = "linktui finds a linkage that follows your curve, and exports its parts."
 
 
@@ -115,7 +124,7 @@ class Start(Step):
 
     def _fill(self) -> None:
         self._entries: list[Entry | None] = []
-        options = []
+        options: list[Option] = []
         for heading, entries in self._groups():
             if entries:
                 gap = "\n" * bool(options)
@@ -143,7 +152,7 @@ class Start(Step):
         ]
         yield "Unsaved work", unsaved[:3]
         yield "Recent", [Entry(p.name, short_path(p), "file", str(p)) for p in store.recent()]
-        yield "Samples", [Entry(n, samples.description(n), "sample", n) for n in samples.names()]
+        yield from _gallery().items()
         yield "Older unsaved work", unsaved[3:]
 
     def _describe(self, title: str, about: str, fault: str = "") -> None:
@@ -165,6 +174,16 @@ class Start(Step):
         self._show(None)
         if not self._previews.superseded and self.entry:
             self._describe(self.entry.label, self.entry.about, fault_text(fault)[1])
+
+
+def _gallery() -> dict[str, list[Entry]]:
+    """The samples by task, and last the known mechanisms, which need no search."""
+    shelves: dict[str, list[Entry]] = {title: [] for title in _SHELVES.values()}
+    for name in samples.names():
+        spec = tomllib.loads(samples.text(name))
+        kind = "known" if "dimensions" in spec else spec.get("task", "other")
+        shelves[_SHELVES[kind]].append(Entry(name, samples.description(name), "sample", name))
+    return shelves
 
 
 def _preview(entry: Entry) -> Preview | None:

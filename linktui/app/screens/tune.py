@@ -63,6 +63,7 @@ class Tune(Step):
         with Vertical(id="dimensions"):
             yield DataTable(cursor_type="row", show_header=False, classes="panel")
             yield Line(id="message")
+            yield Line(id="hint")
         with Vertical(id="effects"):
             yield Line(id="standing", classes="panel")
             with Horizontal(id="views"):
@@ -105,7 +106,8 @@ class Tune(Step):
         before = None if self._first.design is shown.design else self._first
         self.knobs = knobs(shown.design)
         self._list()
-        self.query_one("#standing", Line).show(standing(shown.summary, before and before.summary))
+        earlier = before.summary if before else None
+        self.query_one("#standing", Line).show(standing(shown.summary, earlier))
         self.query_one(Linkage).show(shown, shown.summary.title)
         self.query_one("#output", Plot).show(charts.output_chart(shown))
         self.query_one("#error", Plot).show(charts.error_chart(shown, before, ("now", "before")))
@@ -216,6 +218,7 @@ class Tune(Step):
 
     def _show_step(self) -> None:
         if knob := self.knob:
+            self.query_one("#hint", Line).show(f"{knob.about or knob.label}. Enter types a value")
             self.table.border_title = f"Dimensions · step {self._step(knob):g}{'°' * knob.degrees}"
 
     def _list(self) -> None:
