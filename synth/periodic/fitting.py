@@ -79,9 +79,9 @@ def fit(
 class Evaluator:
     """One chain at a time: its output on a grid, and the exact derivatives."""
 
-    def __init__(self, problem: Problem, like: Chains, samples: int) -> None:
+    def __init__(self, problem: Problem, like: Chains, samples: int, exact: bool = False) -> None:
         self._grid = problem.grid(samples, like.gears)
-        self._rules = problem.rules(like.gears, 2)
+        self._rules = problem.rules(like.gears, 2, exact=exact)
         count = self._grid.shape[1]
         self._stages = like.stages
         self._angles, self._table = np.zeros((2, count)), np.zeros((8, FIVE_BAR_SIZE))

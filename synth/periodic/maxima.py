@@ -9,6 +9,8 @@ from synth.arrays import Floats
 # A bump lower than this share of the stroke is not worth a gear ratio.
 LEAST_BUMP = 0.02
 _NOISE_HARMONICS = slice(24, 64)
+# How many standard deviations lie between the highest and lowest of thousands of noisy samples.
+_NOISE_SPAN = 8.5
 
 
 def noise_level(values: Floats) -> float:
@@ -25,7 +27,7 @@ def noise_level(values: Floats) -> float:
 
 def count_maxima(values: Floats, least_bump: float = LEAST_BUMP) -> int:
     """The peaks that stand clear of their valleys. A plateau is one peak, and noise is none."""
-    threshold = max(least_bump * np.ptp(values), 6 * noise_level(values))
+    threshold = max(least_bump * np.ptp(values), _NOISE_SPAN * noise_level(values))
     threshold = min(threshold, 0.5 * np.ptp(values))
     count, rising, extreme = 0, True, float(values.min())
     for value in [*np.roll(values, -int(values.argmin())).tolist(), extreme]:
