@@ -4,8 +4,10 @@ Kernels release the GIL, so threads are enough, and no process can be left behin
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from typing import TypeVar
 
 from synth.errors import InputError
@@ -31,12 +33,33 @@ def run_jobs(work: Callable[[Job], Result], jobs: Iterable[Job], monitor: Monito
 
     Draw random numbers before, or from a generator seeded for each job.
     """
+    waiting = deque(enumerate(jobs))
+    done: dict[int, Result] = {}
 
-    def attempt(job: Job) -> list[Result]:
-        return [] if monitor.cancelled else [work(job)]
+    def serve() -> None:
+        try:
+            while not monitor.cancelled:
+                try:
+                    index, job = waiting.popleft()
+                except IndexError:
+                    break
+                done[index] = work(job)
+        finally:
+            waiting.clear()
 
-    pool = ThreadPoolExecutor(thread_count())
+    others = thread_count() - 1
+    helpers = [_pool(others).submit(serve) for _ in range(min(others, len(waiting) - 1))]
     try:
-        return [result for done in pool.map(attempt, jobs) for result in done]
+        serve()
     finally:
-        pool.shutdown(cancel_futures=True)
+        started = [helper for helper in helpers if not helper.cancel()]
+        wait(started)
+    for helper in started:
+        helper.result()
+    return [done[index] for index in sorted(done)]
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """Kept, since a search calls on it hundreds of times a second. The caller works too."""
+    return ThreadPoolExecutor(threads, "linktui")

@@ -1,5 +1,7 @@
 """Runs the local fit on many chains, on every core."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +19,7 @@ from synth.progress import Monitor
 # Work is counted, never timed, so that results do not depend on the machine. A unit is about a
 # microsecond. A kernel returns after this much, which is when a cancel is noticed.
 _WORK_A_CALL = 40_000
-_WORK_FOR_THREADS = 1_500
+_WORK_FOR_THREADS = 400
 _FIRST_DAMPING = 3.0
 
 
@@ -54,26 +56,29 @@ def fit(
     scores[:, DAMPING] = _FIRST_DAMPING
     work = step_work(chains, grid.shape[1])
     steps_a_call = max(1, int(_WORK_A_CALL / work))
-    rows = max(1, steps_a_call // (steps + 1))
-    threaded = len(x) > 1 and len(x) * (steps + 1) * work > _WORK_FOR_THREADS and thread_count() > 1
-    if threaded:
-        rows = min(rows, -(-len(x) // (4 * thread_count())))
+    most = max(1, steps_a_call // (steps + 1))
+    threads = thread_count() if len(x) * (steps + 1) * work > _WORK_FOR_THREADS else 1
 
-    def improve(first: int) -> None:
-        own = slice(first, first + rows)
+    def improve(own: slice) -> None:
         for done in range(0, max(steps, 1), steps_a_call):
             if not monitor.cancelled and scores[own, DAMPING].any():
                 now = min(steps_a_call, steps - done)
                 fit_chains(x[own], signs[own], scores[own], rules, box, grid, now)
 
-    if threaded:
-        run_jobs(improve, range(0, len(x), rows), monitor)
-    else:
-        for first in range(0, len(x), rows):
-            improve(first)
+    least = math.ceil(_WORK_FOR_THREADS / (2 * (steps + 1) * work))
+    run_jobs(improve, _shares(len(x), threads, least, most), monitor)
     order = np.argsort(scores[:, MERIT], kind="stable")
     fitted = Chains(chains.gears, x, signs).take(order)
     return Fitted(fitted, scores[order, MERIT])
+
+
+def _shares(count: int, threads: int, least: int, most: int) -> Iterator[slice]:
+    """Runs of rows that shrink towards the end, so that the threads finish together."""
+    first = 0
+    while first < count:
+        size = min(most, max(least, (count - first) // (2 * threads)) if threads > 1 else count)
+        yield slice(first, first + size)
+        first += size
 
 
 class Evaluator:

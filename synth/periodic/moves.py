@@ -61,10 +61,9 @@ def with_stage(problem: Problem, chains: Chains, rng: Generator) -> Chains:
             rng.choice([-1.0, 1.0], count),
         ]
     )
-    rank = np.column_stack([np.tile(np.arange(stages), (count, 1)), np.zeros(count)])
-    rank[:, -1] = rng.integers(0, stages + 1, count) - 0.5
+    slots, place = np.arange(stages + 1), rng.integers(0, stages + 1, (count, 1))
     table = np.concatenate([_stage_table(chains), new[:, None]], axis=1)
-    return _with_table(chains, table, rank.argsort(axis=1))
+    return _with_table(chains, table, np.where(slots == place, stages, slots - (slots > place)))
 
 
 def without_stage(chains: Chains, dropped: np.ndarray) -> Chains:
@@ -129,7 +128,7 @@ def _stage_table(chains: Chains) -> Floats:
 
 
 def _with_table(chains: Chains, table: Floats, order: np.ndarray) -> Chains:
-    table = np.take_along_axis(table, order[:, :, None], axis=1)
+    table = table[np.arange(len(table))[:, None], order]
     own = table[:, :, :-1].reshape(len(chains), -1)
     return Chains(
         chains.gears,
