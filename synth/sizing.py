@@ -2,12 +2,17 @@
 
 import math
 
+import numpy as np
+
 from synth.design import Design
 from synth.limits import body_spans
 from synth.mechanism import GROUND
 from synth.spec.build import MM_PER_UNIT
 from synth.spec.model import Spec
+from synth.target.model import PathTarget
 
+# In link widths: the least size of a traced path, and the longest link that this may call for.
+_LEAST_PATH, _LONGEST_FOR_A_PATH = 3, 20
 _ROUND_NUMBERS = [n / 10 for n in (*range(10, 30, 2), 15, 25, *range(30, 101, 5))]
 
 
@@ -35,7 +40,7 @@ def natural_scale(design: Design) -> float:
 
 
 def roomy_scale(design: Design) -> float:
-    """The least scale at which the links have room for their pins."""
+    """The least scale at which the links have room for their pins, and a path can be seen."""
     build = design.spec.build.resolved()
     spans = body_spans(design.mechanism)
     sides = [
@@ -45,7 +50,12 @@ def roomy_scale(design: Design) -> float:
         if design.mechanism.body_with(first, second) not in (None, GROUND)
     ]
     longest = max(span for body, own in spans.items() if body != GROUND for span in own)
-    return max(build.shortest_link / min(sides), least_size(design.spec) / longest)
+    scale = max(build.shortest_link / min(sides), least_size(design.spec) / longest)
+    if isinstance(design.target, PathTarget):
+        curve = design.target.curve
+        seen = _LEAST_PATH / math.hypot(np.ptp(curve.real), np.ptp(curve.imag))
+        scale = max(scale, build.link_width * min(seen, _LONGEST_FOR_A_PATH / longest))
+    return scale
 
 
 def round_up(value: float) -> float:

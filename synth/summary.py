@@ -40,6 +40,10 @@ def summarize(design: Design, steps: int = FINE_STEPS) -> Summary:
     held = tuple(margins(design.spec.limits, mechanism, response.at))
     figures = error_figures(design, response)
     warnings = [str(margin) for margin in held if not margin.holds]
+    notes = [*design.target.notes, *design.notes]
+    if design.spec.target.weights:
+        largest = np.abs(response.error).max()
+        notes.append(f"The errors are weighted. Without weights, the largest is {largest:.4g}.")
     if isinstance(design.target, PeriodicTarget):
         figures["sum_squares"] = float(np.sum(respond(design, PUBLISHED_STEPS).misses ** 2))
     elif isinstance(design.target, PathTarget):
@@ -58,7 +62,7 @@ def summarize(design: Design, steps: int = FINE_STEPS) -> Summary:
         longest_link=longest_link(mechanism),
         margins=held,
         warnings=tuple(warnings),
-        notes=tuple(dict.fromkeys((*design.target.notes, *design.notes))),
+        notes=tuple(dict.fromkeys(notes)),
     )
 
 

@@ -58,8 +58,9 @@ class Scene:
         self.plots = Plots(self.figure, design, response, (upper, lower), self.theme, _TEXT)
         self.pictures: list[Picture] = [*self.machine, self.plots]
 
+        largest = "largest weighted error" if design.spec.target.weights else "largest error"
         errors = (
-            f"largest error {number(response.measure('max'))}",
+            f"{largest} {number(response.measure('max'))}",
             f"rms {number(response.measure('rms'))}",
         )
         backdrop = self._heading(sheet, design, errors)

@@ -43,11 +43,14 @@ def strip(points: Iterable[complex], radius: float) -> tuple[Capsule, ...]:
 class Shape:
     """Capsules at home, which move with the first of `bodies`.
 
-    A disc on a joint is at rest in every body that meets there, and lists them all.
+    A disc on a joint is at rest in every body that meets there, and lists them all. A curved
+    part is quick to measure as a few capsules, which stand `excess` proud of its `finer` ones.
     """
 
     capsules: tuple[Capsule, ...]
     bodies: tuple[str, ...]
+    finer: Shape | None = None
+    excess: float = 0.0
 
     @cached_property
     def ends(self) -> Points:

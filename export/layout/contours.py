@@ -32,6 +32,14 @@ def slot(capsule: Capsule) -> Contour:
     return Contour((a, b, c, d), (0, 1, 0, 1))
 
 
+def band(start: complex, end: complex, angle: float, radius: float) -> Contour:
+    """All within `radius` of the arc that turns anticlockwise through `angle`."""
+    left = 1j * radius * (end - start) / abs(end - start)
+    first, last = (left * cmath.rect(1, turn) for turn in (-angle / 2, angle / 2))
+    bulge = math.tan(angle / 4)
+    return Contour((start - first, end - last, end + last, start + first), (bulge, 1, -bulge, 1))
+
+
 def d_shape(centre: complex, radius: float, flat: float, facing: complex) -> Contour:
     """A circle cut off by a chord at `flat` from its centre, towards the unit vector `facing`."""
     half = math.acos(flat / radius)

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -74,7 +74,7 @@ class Controls:
             Capsule(shaft.centre, end, site.hardware.half_width),
             disc(shaft.centre, site.hardware.hub_radius),
         )
-        axles = (shaft, site.pin("handle", (shaft.body,), end))
+        axles = (shaft, replace(site.pin("handle", (shaft.body,), end), called="the handle's pin"))
         shape = Shape(capsules, (shaft.body,))
         return Piece("hand_crank", "Hand crank", shaft.body, "link", shape, axles)
 
@@ -141,7 +141,9 @@ class Controls:
     def _stops(self, pointer: Piece, carrier: str, places: list[complex]) -> Fitting:
         stops = Fitting()
         for number, place in enumerate(places, 1):
-            pin = self.site.pin(f"stop_{pointer.axles[0].name}_{number}", (carrier,), place)
+            joint = pointer.axles[0].name
+            pin = self.site.pin(f"stop_{joint}_{number}", (carrier,), place)
+            pin = replace(pin, called=f"stop pin {number} of {joint}")
             contacts = pointer.contacts
             stop = Piece(pin.name, "Stop", carrier, "spacer", pin.column, (pin,), contacts=contacts)
             stops += Fitting((stop,), (Tie(stop.name, pointer.name),))

@@ -1,6 +1,7 @@
 """The ways in which each body of a mechanism can be cut from sheet."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,8 @@ from synth.mechanism import GROUND, Slide
 # How far a curved link's middle stands off the straight line, in link widths.
 _BOWS = (1.0, -1.0, 2.0, -2.0)
 _BOW_SEGMENTS = 8
+# The proof follows a curved link's arc to within this many mm.
+_FINEST_STRAY = 0.01
 
 
 class Links:
@@ -69,14 +72,27 @@ class Links:
             struck = [column for column in columns if site.clash(straight.shape, column)]
             missed: list[set[Shape]] = [set()]
             for bow in _BOWS if struck else ():
-                curve = _arc(places[0], places[1], 2 * radius * bow)
-                curved = self._piece(body, points, strip(curve, radius))
+                curved = self._curved(body, points, 2 * radius * bow)
                 misses = {column for column in struck if not site.clash(curved.shape, column)}
                 if not any(misses <= earlier for earlier in missed):
                     missed.append(misses)
                     found.append(replace(curved, title=f"Curved {curved.title.lower()}"))
         self._pieces[body, points] = found
         return found
+
+    def _curved(self, body: str, points: tuple[str, ...], bow: float) -> Piece:
+        """A band along the circular arc whose middle is `bow` to the right of the straight line."""
+        (start, end), radius = (self.site.at[p] for p in points), self.site.hardware.half_width
+        angle = 4 * math.atan(2 * bow / abs(end - start))
+        capsules = _around_arc(start, end, angle, radius, _BOW_SEGMENTS)
+        piece = self._piece(body, points, capsules)
+        if piece.shape.capsules != capsules or abs(end - start) <= 2 * radius:
+            return piece
+        stray = capsules[0].radius - radius
+        count = math.ceil(_BOW_SEGMENTS * math.sqrt(stray / _FINEST_STRAY))
+        finer = Shape(_around_arc(start, end, angle, radius, count), (body,))
+        shape = replace(piece.shape, finer=finer, excess=2 * stray)
+        return replace(piece, shape=shape, outline=contours.band(start, end, angle, radius))
 
     def _piece(self, body: str, points: tuple[str, ...], capsules: tuple[Capsule, ...]) -> Piece:
         site = self.site
@@ -165,12 +181,14 @@ def _frame(places: list[complex], radius: float) -> tuple[Capsule, ...]:
     return tuple(bars)
 
 
-def _arc(start: complex, end: complex, bow: float) -> list[complex]:
-    """Points of the circular arc whose middle is `bow` to the right of the straight line."""
-    angle = 4 * np.arctan(2 * bow / abs(end - start))
-    shares = np.linspace(0, 1, _BOW_SEGMENTS + 1)[1:-1]
+def _around_arc(
+    start: complex, end: complex, angle: float, radius: float, count: int
+) -> tuple[Capsule, ...]:
+    """Capsules on the chords of an arc, widened by as much as the arc strays from them."""
+    shares = np.linspace(0, 1, count + 1)[1:-1]
     inner = start + (end - start) * np.expm1(1j * angle * shares) / np.expm1(1j * angle)
-    return [start, *inner, end]
+    stray = abs(inner[0] - start) * abs(math.tan(angle / count / 4)) / 2
+    return strip([start, *inner, end], radius + stray)
 
 
 def _cross_hairs(centre: complex, radius: float) -> Engraving:

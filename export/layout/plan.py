@@ -26,6 +26,7 @@ class Axle:
     pin of a `slider`. `column` is the room that its spacers and retainers take in a layer, and
     `footprint` the room that it takes in a deck. `facing` is where a shaft's flat faces, or the
     direction of a slider's `slot`. A shaft that `bridges` its bay runs in the decks at both ends.
+    One that is no joint of the mechanism is `called` something else in the assembly steps.
     """
 
     name: str
@@ -37,10 +38,11 @@ class Axle:
     facing: complex = 1
     slot: Capsule | None = None
     bridges: bool = False
+    called: str = ""
 
     @property
     def title(self) -> str:
-        return f"{'shaft' if self.kind == 'shaft' else 'pin'} {self.name}"
+        return self.called or f"{'shaft' if self.kind == 'shaft' else 'pin'} {self.name}"
 
 
 @dataclass(frozen=True)

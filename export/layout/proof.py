@@ -15,11 +15,13 @@ from export.assembly import Clearance
 from export.layout.capsules import Shape, gap_at_home
 from export.layout.stack import Placed
 from export.layout.sweep import Sweep, input_angle
+from synth.arrays import Floats
 
 # The proved gap is within this many mm of the least found, or within this share of it.
 _TOLERANCE = 0.05
 _MOST_HALVINGS = 12
 _MOST_BOXES = 100_000
+_BOXES_AT_ONCE = 500
 _ALL = slice(None)
 
 
@@ -27,6 +29,11 @@ _ALL = slice(None)
 class Pair:
     names: tuple[str, str]
     shapes: tuple[Shape, Shape]
+
+    @property
+    def finest(self) -> tuple[Shape, Shape]:
+        first, second = self.shapes
+        return first.finer or first, second.finer or second
 
 
 def side_by_side(placed: Sequence[Placed]) -> list[Pair]:
@@ -52,7 +59,7 @@ def prove(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[Clearance, Pair]:
     for pair in pairs:
         if not pair.shapes[0].rests_with(pair.shapes[1]):
             moving.append(pair)
-        elif (gap := gap_at_home(*pair.shapes)) < least:
+        elif (gap := gap_at_home(*pair.finest)) < least:
             least, closest, proved = gap, pair, gap
     waiting = sorted(_far_apart(sweep, moving), key=lambda item: item[0])
     for halvings in range(_MOST_HALVINGS + 1):
@@ -60,7 +67,7 @@ def prove(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[Clearance, Pair]:
         for known, pair in waiting:
             if known >= least:
                 continue
-            gaps = sweep.gaps(*pair.shapes, _ALL)
+            gaps = _gaps(sweep, pair)
             if gaps.min() < least:
                 least, closest, drive = float(gaps.min()), pair, sweep.centres[gaps.argmin()]
             bound = gaps - sum(sweep.shape_movement(shape) for shape in pair.shapes)
@@ -79,6 +86,16 @@ def prove(sweep: Sweep, pairs: Sequence[Pair]) -> tuple[Clearance, Pair]:
         sweep = sweep.halved(doubtful)
     angle = input_angle(sweep.mechanism, drive)
     return Clearance(least, proved, closest.names, tuple(map(float, drive)), angle), closest
+
+
+def _gaps(sweep: Sweep, pair: Pair) -> Floats:
+    """At each box's centre: never more than the true gap, and close to it where it is least."""
+    gaps = sweep.gaps(*pair.shapes, _ALL)
+    if excess := sum(shape.excess for shape in pair.shapes):
+        near = np.flatnonzero(gaps <= gaps.min() + excess)
+        for boxes in np.array_split(near, math.ceil(len(near) / _BOXES_AT_ONCE)):
+            gaps[boxes] = sweep.gaps(*pair.finest, boxes)
+    return gaps
 
 
 def _far_apart(sweep: Sweep, pairs: Sequence[Pair]) -> list[tuple[float, Pair]]:

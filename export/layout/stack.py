@@ -113,29 +113,36 @@ class Stack:
         return contours.d_shape(axle.centre, radius, flat, axle.facing)
 
     def _add_piece(self, piece: Piece, z: float) -> None:
+        # In its own file a part lies along x, with its first hole at the origin.
+        first, bar = piece.axles[0], piece.shape.capsules[0]
+        along = piece.axles[-1].centre - first.centre if piece.outline else bar.end - bar.start
+        turn = along / abs(along) if along else first.facing
+        if piece.shape is first.column:
+            hole = self.site.build.pin_diameter + self.site.build.tight_fit
+            component = self.catalogue.ring(piece.title, hole, bar.radius, piece.role)
+        else:
+            component = self._cut(piece, turn.conjugate(), -first.centre * turn.conjugate())
+        part = Part(piece.name, component, piece.body, turn, first.centre, z)
+        contacts = piece.contacts | {axle.name for axle in piece.axles}
+        self.placed.append(Placed(part, piece.shape, contacts, z, axles=piece.axles))
+
+    def _cut(self, piece: Piece, turn: complex, shift: complex) -> Component:
         capsules = piece.shape.capsules
         edge = Profile(piece.outline) if piece.outline else contours.union(capsules)
         holes = (*(self.hole(axle, piece.body) for axle in piece.axles), *piece.holes)
-        # In its own file a part lies along x, with its first hole at the origin.
-        origin, along = piece.axles[0].centre, capsules[0].end - capsules[0].start
-        turn = along / abs(along) if along else piece.axles[0].facing
-        back = (turn.conjugate(), -origin * turn.conjugate())
 
         def local(point: complex) -> complex:
-            return point * back[0] + back[1]
+            return point * turn + shift
 
-        component = self.catalogue.cut(
+        return self.catalogue.cut(
             piece.name,
             piece.title,
             piece.role,
-            Profile(edge.outer, edge.holes + holes).moved(*back),
-            moved(piece.engraving, *back),
+            Profile(edge.outer, edge.holes + holes).moved(turn, shift),
+            moved(piece.engraving, turn, shift),
             [Capsule(local(start), local(end), radius) for start, end, radius in capsules],
             [(axle.name, local(axle.centre)) for axle in piece.axles if len(axle.name) < 5],
         )
-        part = Part(piece.name, component, piece.body, turn, origin, z)
-        contacts = piece.contacts | {axle.name for axle in piece.axles}
-        self.placed.append(Placed(part, piece.shape, contacts, z, axles=piece.axles))
 
 
 class _Threading:
@@ -190,6 +197,7 @@ class _Threading:
         tube = self.catalogue.tube(self.rod.diameter, 2 * self.rod.radius, long)
         self._add("washer", self.catalogue.washer(self.rod), last.high, last.low)
         self._add("grip", tube, last.high + self.hardware.gap, last.low)
+        self.stack.placed[-1] = replace(self.stack.placed[-1], hint=" (the handle)")
         return last._replace(high=last.high + self.hardware.gap + long)
 
     def _end(self, station: _Station, way: int) -> tuple[float, float]:

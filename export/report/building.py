@@ -60,7 +60,7 @@ def bill(document: Document, assembly: Assembly) -> None:
         colour = part_colour(assembly.mechanism, assembly.components[component][0])
         document.shapes.add(path, tint(colour, THEME.paper, 0.2), tint(colour, share=0.45), 0.3)
 
-    document.heading("Bill of materials", keep=120)
+    document.heading("Bill of materials", keep=200)
     document.paragraph(
         f"Cut {sum(row.count for row in cut)} parts of {len(cut)} kinds from "
         f"{length_text(assembly.build.thickness, assembly.build)} {assembly.build.units} "

@@ -7,7 +7,7 @@ import pytest
 from export.layout import lay_out, links
 from export.layout.bays import Planner
 from export.layout.plan import UP
-from export.outline import Circle
+from export.outline import Circle, arc_middle
 from synth.errors import Cancelled, InputError, LayoutError
 from synth.progress import Monitor
 from synth.spec.build import BuildSpec
@@ -73,6 +73,27 @@ def test_a_curved_link_saves_layers(monkeypatch):
     straight = lay_out(sample("ali-table-1"))
     assert any(component.description.startswith("Curved") for component in curved.components)
     assert len(curved.layers) < len(straight.layers)
+
+
+def test_a_curved_link_is_four_true_arcs_of_the_links_width():
+    assembly = laid_out("ali-table-1")
+    for component in (c for c in assembly.components if c.description.startswith("Curved")):
+        profile = component.slabs[0].profile
+        outer, _, inner, _ = (arc_middle(*edge) for edge in profile.outer.edges())
+        assert abs(outer - inner) == pytest.approx(assembly.build.link_width)
+        assert profile.polygon().is_valid
+
+
+def test_both_stops_are_one_part_and_the_steps_name_them_plainly():
+    assembly = laid_out("published-watt")
+    assert len({part.component for part in named(assembly, "stop_")}) == 1
+    told = " ".join(step.text for step in assembly.steps)
+    assert "stop pin 2 of O0" in told and "(the handle)" in told and "_" not in told
+
+
+def test_a_small_path_is_built_larger():
+    assembly = laid_out("buskiewicz-parabola")
+    assert assembly.scale * 18 > 17 * assembly.build.link_width
 
 
 def test_every_rod_is_retained_and_pins_have_stock_lengths():

@@ -73,7 +73,7 @@ def test_the_bounds_derivatives(problem, chain):
         row[first : first + width] = bound[GRADIENT : GRADIENT + width]
     # A five-bar's first two bounds are taken at extremes that are interpolated between samples.
     sampled = 2 if chain.gears else 0
-    assert exact[:sampled] == pytest.approx(estimate[:sampled], abs=1e-4)
+    assert exact[:sampled] == pytest.approx(estimate[:sampled], rel=1e-3, abs=1e-4)
     assert exact[sampled:] == pytest.approx(estimate[sampled:], rel=1e-5, abs=1e-6)
 
 

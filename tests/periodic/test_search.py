@@ -90,6 +90,12 @@ def test_a_weighted_dwell_is_held_better():
     assert held < plain / 3
 
 
+def test_weighted_errors_are_called_so():
+    design = synthesize(chain_spec(TRAPEZOID | {"weights": [{"between": [60, 110], "weight": 0}]}))
+    largest = np.abs(respond(design).error).max()
+    assert f"Without weights, the largest is {largest:.4g}." in summarize(design).notes[-1]
+
+
 def test_the_search_stops_at_the_fewest_stages_that_reach_a_wanted_error():
     design = synthesize(chain_spec(stages=None, wanted_error=0.025, effort=0.3))
     errors = {stage_count(one): summarize(one).error for one in design.candidates}
