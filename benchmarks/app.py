@@ -48,9 +48,10 @@ def _run(*arguments: str) -> None:
 
 def _app(source: str | None, written: Any) -> "Linktui":
     """The app, making every escape sequence that a terminal would get, for `written`."""
-    from textual.drivers.headless_driver import HeadlessDriver
-
     from linktui.app.shell import Linktui
+
+    # isort: split
+    from textual.drivers.headless_driver import HeadlessDriver
 
     class Terminal(HeadlessDriver):
         is_headless = False

@@ -5,8 +5,10 @@ from __future__ import annotations
 import subprocess
 import tempfile
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 import imageio_ffmpeg
 import numpy as np
@@ -59,21 +61,21 @@ def encode(
             command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, bufsize=0
         )
         assert process.stdin is not None
+        sender = ThreadPoolExecutor(1)
         try:
-            whole = True
+            # Each frame is drawn while the one before is being sent.
+            sent = sender.submit(_send, process.stdin, b"")
             for frame in frames:
-                rest = frame.data.cast("B")
-                try:
-                    while rest:
-                        rest = rest[process.stdin.write(rest) :]
-                except OSError:
-                    whole = False
+                if not sent.result():
                     break
+                sent = sender.submit(_send, process.stdin, frame.tobytes())
+            whole = sent.result()
             process.stdin.close()
             status = process.wait()
         finally:
             process.kill()
             process.wait()
+            sender.shutdown()
             with suppress(OSError):
                 process.stdin.close()
         log.seek(0)
@@ -81,6 +83,17 @@ def encode(
         if status or not whole:
             reason = said[0].rpartition(": ")[2] if said else f"status {status}"
             raise OSError(f"the video encoder stopped ({reason})")
+
+
+def _send(pipe: IO[bytes], frame: bytes) -> bool:
+    """False if the other end has gone."""
+    rest = memoryview(frame)
+    try:
+        while rest:
+            rest = rest[pipe.write(rest) :]
+    except OSError:
+        return False
+    return True
 
 
 def _command(

@@ -33,7 +33,7 @@ class FilmOptions:
     view: str = "auto"
     size: tuple[int, int] = (1280, 720)
     fps: int = 25
-    seconds: float = 6.0
+    seconds: float = 5.0
     theme: str = "light"
     explode: float = 0.0
 

@@ -13,18 +13,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from matplotlib.path import Path
 
 from export.film.faces import Face, Outlines
-from export.film.shapes import CLEAR, Fit, Shapes
+from export.film.shapes import CLEAR, Fit, Shapes, quick_path
 from export.film.style import Rgba, tint
 from export.outline import as_xy
 from synth.arrays import Floats, Points
+from synth.mechanism import GROUND
 
 # The order of painting among things whose tops are level.
 _HOLE_WALL, _IN_A_HOLE, _WALL, _TOP = range(4)
 _LEVEL = 1e-3
 _MOST_TONES = 8
+_LAP = 0.35
 
 
 @dataclass(frozen=True)
@@ -48,25 +49,25 @@ class Camera:
 
 @dataclass(frozen=True)
 class Wall:
-    """One ring of a face between two heights."""
+    """One ring of a face between two heights. It is painted with the tops at the height `due`."""
 
     face: Face
     ring: Points
     low: float
     high: float
     rank: int
+    due: float
 
 
-def walls_of(faces: Sequence[Face], camera: Camera) -> list[Wall]:
-    """Every wall that can be seen, cut wherever its place in the order of painting changes."""
+def walls_of(faces: Sequence[Face], reach: Sequence[Points], camera: Camera) -> list[Wall]:
+    """Every wall that can be seen, cut wherever its place in the order of painting changes.
+
+    `reach` holds the places that each face's outline gets to.
+    """
     lows, highs = np.array([(face.low, face.high) for face in faces]).T
-    sheets = np.unique(
-        [
-            face.high
-            for face in faces
-            if face.part.component.role != "spacer" and face.part.component.cut
-        ]
-    )
+    cut = np.array([f.part.component.role != "spacer" and f.part.component.cut for f in faces])
+    moves = np.array([face.part.body != GROUND for face in faces])
+    hulls = shapely.convex_hull([shapely.linestrings(as_xy(at * camera.turn)) for at in reach])
     solid = shapely.STRtree([shapely.Polygon(as_xy(face.rings[0])) for face in faces])
     inner, outer = solid.query(
         shapely.points(as_xy(np.array([face.rings[0][0] for face in faces]))), "intersects"
@@ -79,28 +80,46 @@ def walls_of(faces: Sequence[Face], camera: Camera) -> list[Wall]:
     walls, overlap = [], 0.7 / abs(camera.rise)
     for index, face in enumerate(faces):
         hosts = [faces[host] for host in outer[inner == index]]
+        level = (lows < face.high - _LEVEL) & (face.low + _LEVEL < highs)
+        # A post that is on one side of all that passes it need not be cut at every link.
+        side = 0
+        if not moves[index] and not hosts and not face.part.component.cut:
+            side = _side(hulls[index], hulls[level & moves])
+        sheets = highs[cut & level & ~(moves & bool(side))]
         levels = np.unique(np.round([*sheets, *(z for h in hosts for z in (h.low, h.high))], 4))
         levels = levels[(face.low + _LEVEL < levels) & (levels < face.high - _LEVEL)]
         for low, high in itertools.pairwise([face.low, *levels, face.high]):
             around = [host for host in hosts if host.low < (low + high) / 2 < host.high]
             if any(_hides(host, face) for host in around):
                 continue
+            due = low + 2 * _LEVEL if side > 0 else high
             # Each piece reaches a little over the one below, so that no seam shows.
             low = low if around or low == face.low or hosts else low - overlap
-            walls.append(Wall(face, face.rings[0], low, high, _IN_A_HOLE if around else _WALL))
+            walls.append(Wall(face, face.rings[0], low, high, _IN_A_HOLE if around else _WALL, due))
+        guests = [faces[guest] for guest in inner[outer == index]]
         for hole in face.rings[1:]:
-            if np.ptp(hole.real) * camera.fit.scale > 7:
-                walls.append(Wall(face, hole, face.low, face.high, _HOLE_WALL))
+            filled = not face.is_plate and any(_fills(guest, hole) for guest in guests)
+            if np.ptp(hole.real) * camera.fit.scale > 7 and not filled:
+                walls.append(Wall(face, hole, face.low, face.high, _HOLE_WALL, face.high))
     return walls
+
+
+def _side(own: shapely.Geometry, others: np.ndarray) -> int:
+    """1 if it is behind all the others that cross it, -1 if it is before them, and otherwise 0."""
+    left, near, right, far = own.bounds
+    crossing = shapely.clip_by_rect(others, left, -1e9, right, 1e9)
+    _, nearest, _, farthest = shapely.bounds(crossing[~shapely.is_empty(crossing)]).T
+    return -1 if (nearest > near).all() else int((farthest < far).all())
 
 
 def _hides(host: Face, face: Face) -> bool:
     """Whether the face fills a hole of an opaque host, so that no wall of it shows there."""
+    return not host.is_plate and any(_fills(face, hole) for hole in host.rings[1:])
+
+
+def _fills(face: Face, hole: Points) -> bool:
     middle, size = face.rings[0].mean(), np.ptp(face.rings[0].real)
-    return not host.is_plate and any(
-        abs(hole.mean() - middle) < size / 3 and np.ptp(hole.real) < 1.4 * size
-        for hole in host.rings[1:]
-    )
+    return bool(abs(hole.mean() - middle) < size / 3 and np.ptp(hole.real) < 1.4 * size)
 
 
 class Prisms:
@@ -121,15 +140,18 @@ class Prisms:
         self.wall_of = np.repeat(np.arange(len(walls)), counts)
         self.face_of = np.array([number[wall.face] for wall in walls])[self.wall_of]
         self.last = np.cumsum(counts) - 1
-        self.low, self.high, self.rank = np.array([(w.low, w.high, w.rank) for w in walls]).T
+        table = np.array([(wall.low, wall.high, wall.rank, wall.due) for wall in walls])
+        self.low, self.high, self.rank, self.due = table.T
         sizes = np.array([np.ptp(wall.ring.real) + np.ptp(wall.ring.imag) for wall in walls])
         tones = np.clip(sizes * camera.fit.scale / 8, 1, _MOST_TONES).astype(int)
+        # Shading cannot be seen on the edge of a washer.
+        tones[np.array([w.face.high - w.face.low for w in walls]) * abs(camera.rise) < 2.5] = 1
         tones[[wall.face.is_plate for wall in walls]] = 1
         # Each tone is another strip on every tooth.
         tones[[wall.face.part.component.role == "gear" for wall in walls]] = 1
         self.tones = tones[self.wall_of]
-        # On a wall large enough to show the seams between its strips, a stroke closes them.
-        self.seam_widths = np.where(tones > 3, 0.5, 0)
+        # Strips overlap, so that no seam shows between them.
+        self.laps = np.where(tones > 1, _LAP, 0)
         self.shades = [
             _shades(w.face, n, glass) for w, n in zip(walls, tones.tolist(), strict=True)
         ]
@@ -140,7 +162,7 @@ class Prisms:
         owner = self.tops.owner
         tops = self.camera(turn[owner] * self.tops.points + shift[owner], self.top_z[owner])
         for outline, look in zip(self.tops.split(tops), self.top_looks, strict=True):
-            shapes.add(Path(*outline), *look)
+            shapes.add(quick_path(*outline), *look)
         top_keys = [np.zeros_like(self.top_z), np.full_like(self.top_z, _TOP), self.top_z.round(3)]
         return np.hstack([keys, top_keys]), shapes
 
@@ -164,13 +186,15 @@ class Prisms:
         corner = first[strip] + np.where(back, 2 * count[strip] - 1 - step, step)
         z = np.where(back, self.high[wall][strip], self.low[wall][strip])
         vertices = self.camera(corners[corner], z).view(float).reshape(-1, 2)
-        paths = [Path(vertices[a:b]) for a, b in itertools.pairwise([0, *ends.tolist()])]
+        outwards = (corner == last[strip]).astype(float) - (corner == first[strip])
+        vertices[:, 0] += outwards * self.laps[wall][strip]
+        paths = [quick_path(vertices[a:b]) for a, b in itertools.pairwise([0, *ends.tolist()])]
         fills = [
             self.shades[w][t] for w, t in zip(wall.tolist(), tone[first].tolist(), strict=True)
         ]
         nearness = -(plan[first].imag + plan[last].imag)
-        keys = np.array([nearness, self.rank[wall], self.high[wall].round(3)])
-        return keys, Shapes(paths, fills, list(fills), self.seam_widths[wall].tolist())
+        keys = np.array([nearness, self.rank[wall], self.due[wall].round(3)])
+        return keys, Shapes(paths, fills, [CLEAR] * len(fills), [0.0] * len(fills))
 
 
 def in_order(*painted: tuple[Floats, Shapes]) -> Shapes:

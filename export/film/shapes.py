@@ -20,6 +20,7 @@ from synth.arrays import Floats, Points
 CLEAR: Rgba = (0.0, 0.0, 0.0, 0.0)
 
 _NO_HATCH = {"hatchcolors": np.empty((0, 4))} if matplotlib.__version_info__ >= (3, 11) else {}
+_PLAIN = Path(np.zeros((1, 2)))
 _CIRCLE = Path.unit_circle()
 _CIRCLE_POINTS = np.asarray(_CIRCLE.vertices) @ [1, 1j]
 
@@ -128,6 +129,13 @@ class Fit:
 
 def path_of(points: ArrayLike, codes: ArrayLike | None = None) -> Path:
     return Path(np.ascontiguousarray(points, complex).view(float).reshape(-1, 2), codes)
+
+
+def quick_path(vertices: Floats, codes: np.ndarray | None = None) -> Path:
+    """A frame has thousands of paths, and checking each would take longer than working it out."""
+    path = Path.__new__(Path)
+    vars(path).update(vars(_PLAIN), _vertices=vertices, _codes=codes)
+    return path
 
 
 def rings(outlines: Sequence[ArrayLike]) -> Path:

@@ -58,7 +58,7 @@ class Stack:
         self.tracer_z = stretch * height + explode * (height - assembly.build.thickness / 2)
         self.camera = camera = self._aim(_raised(coarse, stretch, explode), reach, box)
         faces = _raised(faces_of(assembly, 0.12 / camera.fit.scale), stretch, explode)
-        walls = walls_of(faces, camera)
+        walls = walls_of(faces, reach, camera)
         # The more plates there are to look through, the clearer each must be.
         glass = tint(
             FRAME, alpha=float(np.interp(sum(f.is_plate for f in faces), [2, 20], [0.26, 0.15]))

@@ -7,6 +7,10 @@ import sys
 _SWITCH_INTERVAL = 0.001
 _GRACE = 0.5
 
+# Textual's timers drop two ticks when they are late for one. At its own rate of 60, a repaint that
+# takes over a tick would hold a large terminal to 20 frames a second. It reads this as it loads.
+os.environ.setdefault("TEXTUAL_FPS", "240")
+
 
 def run(source: str | None = None) -> None:
     """Open the app, on a spec, a design file or a sample if one is named."""

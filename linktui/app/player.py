@@ -11,7 +11,9 @@ from textual.screen import Screen
 if TYPE_CHECKING:
     from linktui.app.study import Study
 
-FRAME_RATE = 32
+FRAME_RATE = 36
+# The clock is read more often than a frame is due, so that one late frame does not cost another.
+_TICK = 0.005
 _SECONDS_A_SWEEP = 5.0
 
 
@@ -22,7 +24,8 @@ class Player:
         self._screen, self._moved = screen, moved
         self._last, self._repeats, self._rate = 1, False, 1.0
         self._phase, self._then = 0.0, time.monotonic()
-        self._timer = screen.set_interval(1 / FRAME_RATE, self._advance, pause=True)
+        self._due = 0.0
+        self._timer = screen.set_interval(_TICK, self._advance, pause=True)
         self.playing, self.speed = False, 1.0
 
     @property
@@ -48,7 +51,10 @@ class Player:
         self._moved(self.index)
 
     def _advance(self) -> None:
-        before, self._then = self._then, time.monotonic()
+        if (now := time.monotonic()) < self._due:
+            return
+        before, self._then = self._then, now
+        self._due = max(self._due + 1 / FRAME_RATE, now + _TICK)
         if self._screen.is_active:
             period = self._last if self._repeats else 2 * self._last
             self._phase = (self._phase + (self._then - before) * self._rate * self.speed) % period

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 from rich.segment import Segment
 from rich.style import Style
 from textual.color import Color
+from textual.filter import ANSIToTruecolor, LineFilter
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
@@ -49,6 +51,10 @@ class Picture(Widget):
                 self.refresh(*regions)
         else:
             self._still = None
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        """A picture has no ANSI colours to convert, and looking for them slows every frame."""
+        return [f for f in super().get_line_filters() if not isinstance(f, ANSIToTruecolor)]
 
     def notify_style_update(self) -> None:
         super().notify_style_update()
