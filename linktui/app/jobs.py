@@ -30,6 +30,10 @@ class Jobs:
         self._report = report
         self._running: dict[Thread, Monitor] = {}
 
+    @property
+    def busy(self) -> bool:
+        return bool(self._running)
+
     def start(
         self,
         owner: DOMNode,

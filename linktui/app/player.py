@@ -6,12 +6,13 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from textual.screen import Screen
-
 if TYPE_CHECKING:
+    from linktui.app.screens.step import Step
     from linktui.app.study import Study
 
 FRAME_RATE = 36
+# At the full rate, the frames would take most of the interpreter from work in the background.
+_RATE_BESIDE_WORK = 10
 # The clock is read more often than a frame is due, so that one late frame does not cost another.
 _TICK = 0.005
 _SECONDS_A_SWEEP = 5.0
@@ -20,7 +21,7 @@ _SECONDS_A_SWEEP = 5.0
 class Player:
     """A crank turns on and on; a limited input swings there and back."""
 
-    def __init__(self, screen: Screen[None], moved: Callable[[int], object]) -> None:
+    def __init__(self, screen: Step, moved: Callable[[int], object]) -> None:
         self._screen, self._moved = screen, moved
         self._last, self._repeats, self._rate = 1, False, 1.0
         self._phase, self._then = 0.0, time.monotonic()
@@ -54,7 +55,8 @@ class Player:
         if (now := time.monotonic()) < self._due:
             return
         before, self._then = self._then, now
-        self._due = max(self._due + 1 / FRAME_RATE, now + _TICK)
+        rate = _RATE_BESIDE_WORK if self._screen.app.jobs.busy else FRAME_RATE
+        self._due = max(self._due + 1 / rate, now + _TICK)
         if self._screen.is_active:
             period = self._last if self._repeats else 2 * self._last
             self._phase = (self._phase + (self._then - before) * self._rate * self.speed) % period

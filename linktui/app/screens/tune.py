@@ -76,8 +76,8 @@ class Tune(Step):
     def prepare(self) -> None:
         self.table: DataTable[Text] = self.query_one(DataTable)
         self.table.add_column("", width=1)
-        self.table.add_column("", width=25 if self.app.size.width < 120 else 34)
-        self.table.add_column("", width=10)
+        self.table.add_column("", width=24 if self.app.size.width < 120 else 33)
+        self.table.add_column("", width=11)
         self.table.cell_padding = 0
         self.query_one("#standing").border_title = "Error and limits"
         self.study: Study | None = None
@@ -226,8 +226,9 @@ class Tune(Step):
             self.table.clear().add_rows([Text()] * 3 for _ in self.knobs)
         for row, knob in enumerate(self.knobs):
             locked = knob.path in self.project.locked
-            value = f"{knob.value:.6g}{'°' if knob.degrees else ' '}"
-            cells = ("■" if locked else "", printable(knob.label), value.rjust(10))
+            digits = 6 if len(f"{knob.value:.6g}") < 11 else 4
+            value = f"{knob.value:.{digits}g}{'°' if knob.degrees else ' '}"
+            cells = ("■" if locked else "", printable(knob.label), value.rjust(11))
             for column, text in enumerate(cells):
                 cell = Text(text, "bold" if locked else "", no_wrap=True, overflow="ellipsis")
                 if self.table.get_cell_at(Coordinate(row, column)) != cell:
