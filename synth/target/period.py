@@ -51,7 +51,9 @@ def infer_period(x: Floats, y: Floats, unit: str = "") -> tuple[Period, list[str
     whole = [p for p, gap in gaps.items() if abs(gap) <= ROUNDED * period_length(p)]
     # A few corners that end as they start may be one lobe of a longer cycle.
     open_ended = len(x) >= DENSE or not ends_meet or unit
-    short = [p for p, gap in gaps.items() if open_ended and 0 < gap <= min(1.5 * step, span)]
+    # A long table may have lost a row at one end, to an empty cell.
+    widest = min((2.5 if len(x) >= DENSE else 1.5) * step, span)
+    short = [p for p, gap in gaps.items() if open_ended and 0 < gap <= widest]
     # Nor do a few rows show another unit than degrees, unless just one step is missing.
     if len(x) < DENSE and not unit:
         short = [p for p in short if p == 360 or abs(gaps[p] - step) < 0.02 * step]

@@ -138,6 +138,13 @@ def test_ten_maxima_in_a_coarse_table_are_not_noise():
     assert (maxima(found.value(SHARES)), found.notes) == (10, ())
 
 
+def test_a_table_that_has_lost_its_first_row_keeps_its_period():
+    angles = np.arange(15, 360, 15)
+    found = target(points=rows(angles, np.sin(np.radians(angles))))
+    assert found.period == 360
+    assert found.value(np.array([0, 0.25])) == pytest.approx([0, 1], abs=0.01)
+
+
 def test_a_formula_is_in_radians_over_its_period():
     assert target(expression="y = sin θ").value(np.array([0.25, 1.75])) == pytest.approx([1, -1])
     assert target(expression="sin(x/2)", period=720).value(np.array([0.25])) == pytest.approx(1)
