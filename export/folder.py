@@ -24,13 +24,14 @@ from export.formats import (
     read_formats,
 )
 from export.manifest import Manifest
+from export.side_process import SideProcess
 from export.staging import Stage, staging, unused
 from synth.errors import InputError, LayoutError, LinktuiError
+from synth.parallel import thread_count
 from synth.progress import Monitor
 
 if TYPE_CHECKING:
     from export.assembly import Assembly
-    from export.solids.process import SolidsProcess
     from synth.design import Design
 
 __all__ = [
@@ -78,7 +79,6 @@ def export_design(
     """
     formats, folder, monitor = read_formats(formats), Path(folder), monitor or Monitor()
     from export.layout import lay_out
-    from export.solids.process import SolidsProcess
     from synth.design_file import design_to_json
 
     text = design_to_json(design)
@@ -87,15 +87,19 @@ def export_design(
             # There is nothing to lose here, and the search is kept whatever happens next.
             _publish_design(stage, text)
             stage = Stage(folder)
-        wanted = [name for name in formats if name in SOLID_FORMATS]
-        # Started first, so that the kernel loads during the layout.
-        solids = running.enter_context(SolidsProcess(wanted)) if wanted else None
+        # Started first, so that they load their libraries during the layout.
+        solids = report = None
+        if wanted := [name for name in formats if name in SOLID_FORMATS]:
+            solids = running.enter_context(SideProcess("export.solids.worker", wanted))
+        if "report" in formats and {"gif", "mp4"} & {*formats} and thread_count() > 1:
+            report = running.enter_context(SideProcess("export.report.worker", ["report"]))
+            report.begin(text)
         try:
             assembly = lay_out(design, monitor.part(0, 0.1))
         except LayoutError as fault:
             raise LayoutError(" ".join([str(fault), *_publish_design(stage, text)])) from fault
         job = _Export(design, assembly, stage, options or ExportOptions())
-        job.write(formats, solids, monitor.part(0.1, 0.99))
+        job.write(formats, solids, report, monitor.part(0.1, 0.99))
         monitor.raise_if_cancelled()
         exported = job.publish(formats, text)
     monitor.report(1, "Exported")
@@ -122,19 +126,26 @@ class _Export:
         self.failed: dict[str, str] = {}
 
     def write(
-        self, formats: tuple[str, ...], solids: SolidsProcess | None, monitor: Monitor
+        self,
+        formats: tuple[str, ...],
+        solids: SideProcess | None,
+        report: SideProcess | None,
+        monitor: Monitor,
     ) -> None:
         if solids:
-            solids.begin(self.assembly)
+            from export.solids.model import Model
+
+            solids.begin(Model.of(self.assembly), solids.formats)
         # Each step: its formats, its writer and its rough share of the time.
         steps: list[tuple[list[str], Callable[[list[str], Monitor], None], float]] = [
             ([name for name in formats if name in CUT_FORMATS], self._drawings, 2),
             ([name for name in formats if name in FILM_FILES], self._films, 8),
-            ([name for name in formats if name == "report"], self._report, 3),
+            ([name for name in formats if name == "report" and not report], self._report, 3),
         ]
         steps = [step for step in steps if step[0]]
-        if solids:
-            steps.append((solids.formats, partial(self._solids, solids), 1))
+        for side, what in (solids, "solids"), (report, "report"):
+            if side:
+                steps.append((side.formats, partial(self._collect, side, what), 0.5))
         done, total = 0.0, sum(share for *_, share in steps)
         for names, writer, share in steps:
             monitor.raise_if_cancelled()
@@ -196,9 +207,9 @@ class _Export:
         write_report(self.design, self.assembly, self.stage.path(REPORT_FILE), monitor)
         self.names.append(REPORT_FILE)
 
-    def _solids(self, solids: SolidsProcess, _formats: list[str], monitor: Monitor) -> None:
-        monitor.report(0, "Writing the solids")
-        files, failed = solids.finish(monitor)
+    def _collect(self, side: SideProcess, what: str, _formats: list[str], monitor: Monitor) -> None:
+        monitor.report(0, f"Writing the {what}")
+        files, failed = side.finish(monitor)
         self._add(files)
         self.failed |= failed
 

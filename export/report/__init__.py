@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from synth.files import replacing
 from synth.progress import Monitor
 
 if TYPE_CHECKING:
@@ -18,4 +19,7 @@ def write_report(
     """A fault or a cancellation leaves any earlier file as it was."""
     from export.report.contents import write_pages
 
-    write_pages(design, assembly, Path(path), monitor or Monitor())
+    monitor = monitor or Monitor()
+    with replacing(Path(path)) as draft, draft.open("wb") as file:
+        write_pages(design, assembly, file, monitor)
+    monitor.report(1, "Wrote the report")

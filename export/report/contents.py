@@ -1,6 +1,6 @@
 """The report's sections, in order."""
 
-from pathlib import Path
+from typing import BinaryIO
 
 from export.assembly import Assembly
 from export.film.style import house_style
@@ -8,15 +8,14 @@ from export.report import accuracy, building, overview, running, steps
 from export.report.document import A4, LETTER, Document
 from synth.analysis import analyse
 from synth.design import Design
-from synth.files import replacing
 from synth.progress import Monitor
 from synth.summary import summarize
 
 _COMPOSING = 0.35
 
 
-def write_pages(design: Design, assembly: Assembly, path: Path, monitor: Monitor) -> None:
-    with house_style(), replacing(path) as draft:
+def write_pages(design: Design, assembly: Assembly, file: BinaryIO, monitor: Monitor) -> None:
+    with house_style():
         monitor.report(0, "Analysing the machine")
         summary, analysis = summarize(design), analyse(design, assembly.scale)
         document = Document(design.spec.name, LETTER if assembly.build.units == "in" else A4)
@@ -37,5 +36,4 @@ def write_pages(design: Design, assembly: Assembly, path: Path, monitor: Monitor
             monitor.raise_if_cancelled()
             monitor.report(_COMPOSING * index / len(sections), "Composing the report")
             compose()
-        document.save(draft, monitor.part(_COMPOSING, 1))
-    monitor.report(1, "Wrote the report")
+        document.save(file, monitor.part(_COMPOSING, 1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import BinaryIO
 
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
@@ -165,10 +165,10 @@ class Document:
                 beside(index, Box(box.left, box.bottom, indent - GUTTER, box.height))
         self.y -= 10
 
-    def save(self, path: Path, monitor: Monitor) -> None:
+    def save(self, file: BinaryIO, monitor: Monitor) -> None:
         title = self.name.encode(errors="replace").decode()
         about = {"Title": title, "Creator": "linktui", "CreationDate": None}
-        with path.open("wb") as file, PdfPages(file, metadata=about) as pdf:
+        with PdfPages(file, metadata=about) as pdf:
             for index, page in enumerate(self.pages):
                 monitor.raise_if_cancelled()
                 monitor.report(index / len(self.pages), "Writing the report's pages")

@@ -1,16 +1,9 @@
-"""The solid modeller's process: one job on standard input, its files on standard output."""
+"""The solid modeller's process. OpenCascade holds Python's lock, prints, and takes 300 MB."""
 
-import os
-import pickle
 import re
-import signal
-import sys
-import threading
-from contextlib import suppress
-from importlib import import_module
 
+from export.side_process import Made, serve
 from export.solids.model import Model
-from export.solids.process import Solids
 
 # The package that supplies each library: on Debian and Ubuntu, and on Fedora.
 _PACKAGES = {
@@ -23,7 +16,7 @@ _PACKAGES = {
 }
 
 
-def make_solids(model: Model, formats: list[str]) -> Solids:
+def make_solids(model: Model, formats: list[str]) -> Made:
     try:
         from export.solids.writers import WRITERS
     except (ImportError, OSError) as fault:
@@ -52,23 +45,5 @@ def _how_to_install(fault: Exception) -> str:
     )
 
 
-def _leave_with_the_parent() -> None:
-    sys.stdin.buffer.read()
-    os._exit(0)
-
-
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    reply = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # OpenCascade prints as it works
-    with suppress(ImportError, OSError):  # loaded while the parent lays out; reported later
-        import_module("export.solids.writers")
-    model, formats = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_leave_with_the_parent, daemon=True).start()
-    pickle.dump(make_solids(model, formats), reply)
-    reply.flush()
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    main()
+    serve(make_solids, "export.solids.writers")

@@ -13,8 +13,8 @@ from export.assembly import Slab
 from export.folder import export_design
 from export.outline import Circle, Profile
 from export.palette import part_colour, rgb
+from export.side_process import SideProcess
 from export.solids.model import Model
-from export.solids.process import SolidsProcess
 from export.solids.worker import make_solids
 from synth.errors import Cancelled
 from synth.progress import Monitor
@@ -167,8 +167,8 @@ def test_without_a_working_kernel_the_other_formats_are_written(
 def test_stopping_ends_the_modeller():
     monitor = Monitor()
     monitor.stop.set()
-    with pytest.raises(Cancelled), SolidsProcess(["step"]) as solids:
-        solids.begin(laid_out(known("slider")))
+    with pytest.raises(Cancelled), SideProcess("export.solids.worker", ["step"]) as solids:
+        solids.begin(Model.of(laid_out(known("slider"))), ["step"])
         solids.finish(monitor)
     assert solids._process.returncode is not None
 

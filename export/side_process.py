@@ -1,41 +1,42 @@
-"""Runs the solid modeller beside the rest of an export.
+"""Runs one writer in a process of its own, beside the rest of an export.
 
-OpenCascade holds Python's lock while it works, prints to standard output and takes 300 MB. In a
-process of its own it runs on another core, cannot freeze or scribble on the app, can be stopped
-at once and gives its memory back. It returns bytes and never touches the export folder.
+There it has another core, cannot freeze or scribble on the app, can be stopped at once and gives
+its memory back. It returns bytes and never touches the export folder.
 """
 
 from __future__ import annotations
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from importlib import import_module
 
 from synth.progress import Monitor
 
-if TYPE_CHECKING:
-    from export.assembly import Assembly
-
 # The bytes of each file, and the reason for each format that failed.
-Solids = tuple[dict[str, bytes], dict[str, str]]
+Made = tuple[dict[str, bytes], dict[str, str]]
 
 
-class SolidsProcess:
-    """A context manager: the process never outlives the block, nor the process that made it."""
+class SideProcess:
+    """A context manager: the process never outlives the block, nor the process that made it.
 
-    def __init__(self, formats: list[str]) -> None:
-        self.formats = formats
-        self._result: Solids | None = None
+    `worker` names a module that calls `serve`.
+    """
+
+    def __init__(self, worker: str, formats: list[str]) -> None:
+        self.worker, self.formats = worker, formats
+        self._result: Made | None = None
         self._exchange: threading.Thread | None = None
 
-    def __enter__(self) -> SolidsProcess:
+    def __enter__(self) -> SideProcess:
         # -P keeps a folder of the user's that happens to be called export off the path.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "export.solids.worker"],
+            [sys.executable, "-P", "-m", self.worker],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -52,20 +53,18 @@ class SolidsProcess:
             with suppress(OSError):
                 pipe.close()
 
-    def begin(self, assembly: Assembly) -> None:
-        from export.solids.model import Model
-
-        job = pickle.dumps((Model.of(assembly), self.formats))
+    def begin(self, *arguments: object) -> None:
+        job = pickle.dumps(arguments)
         self._exchange = threading.Thread(target=self._send_and_receive, args=(job,), daemon=True)
         self._exchange.start()
 
-    def finish(self, monitor: Monitor) -> Solids:
+    def finish(self, monitor: Monitor) -> Made:
         while self._exchange and self._exchange.is_alive():
             monitor.raise_if_cancelled()
             self._exchange.join(0.05)
         if self._result is None:
             reason = (
-                f"The solid modeller stopped with status {self._process.wait()}. "
+                f"Its process stopped with status {self._process.wait()}. "
                 "If memory is short, export this format on its own."
             )
             return {}, dict.fromkeys(self.formats, reason)
@@ -77,3 +76,22 @@ class SolidsProcess:
             self._process.stdin.write(job)
             self._process.stdin.flush()
             self._result = pickle.load(self._process.stdout)
+
+
+def serve(make: Callable[..., Made], slow_module: str) -> None:
+    """The other end: one job on standard input, and its files on standard output."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    reply = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # libraries print as they work
+    with suppress(ImportError, OSError):  # loaded while the parent lays out; reported later
+        import_module(slow_module)
+    arguments = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_leave_with_the_parent, daemon=True).start()
+    pickle.dump(make(*arguments), reply)
+    reply.flush()
+    os._exit(0)
+
+
+def _leave_with_the_parent() -> None:
+    sys.stdin.buffer.read()
+    os._exit(0)
