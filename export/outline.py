@@ -23,7 +23,8 @@ class Circle:
 
     def flatten(self, tolerance: float) -> Points:
         count = max(8, _chords(self.radius, math.tau, tolerance))
-        return self.centre + self.radius * np.exp(1j * math.tau * np.arange(count) / count)
+        around = np.exp(1j * math.tau * np.arange(count) / count)
+        return np.asarray(self.centre + self.radius * around, complex)
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,8 @@ class Linktui(App[None]):
     def notify(self, message: str, **options: Any) -> None:
         """Never as markup: messages hold users' names and paths."""
         if all(shown.message != printable(message) for shown in self._notifications):
-            super().notify(printable(message), **options | {"markup": False})
+            options["markup"] = False
+            super().notify(printable(message), **options)
 
     def report(self, fault: BaseException) -> None:
         title, message = fault_text(fault)

@@ -18,7 +18,8 @@ async def exported_design(user, folder):
     await user.sees("Done in")
     await user.export(folder)
     await user.sees("Wrote", PATIENCE)
-    assert "parts/" in user.text and "bom.csv" in user.text
+    await user.sees("parts/")
+    await user.sees("bom.csv")
     parts = list(Path(folder, "parts").glob("*.dxf"))
     assert len(parts) > 3 and len(ezdxf.readfile(parts[0]).modelspace().query('*[layer=="CUT"]'))
     assert not Path(folder, "assembly.step").exists()

@@ -29,8 +29,11 @@ async def test_the_mechanism_plays_steps_and_shares_its_cursor_with_the_plots():
         assert not screen.player.playing and screen.player.index == (index + 14) % 360
         await user.sees(f"input {screen.player.index} ")
         assert user.text != before
-        columns = {line.index("●") for line in user.text.splitlines() if "●" in line}
-        assert len(columns) == 1 and user.text.count("●") == 3
+
+        def cursors():
+            return [line.index("●") for line in user.text.splitlines() if "●" in line]
+
+        await user.until(lambda: len(cursors()) == 3 and len(set(cursors())) == 1)
 
         plot = screen.query_one("#error", Plot)
         await user.pilot.click(plot, offset=(plot.size.width - 2, 3))
@@ -40,7 +43,8 @@ async def test_the_mechanism_plays_steps_and_shares_its_cursor_with_the_plots():
         await user.sees("Drag-link 2 · ×1.4")
         await user.sees("Transmission angle, Drag-link 2")
         await user.sees("Least clearance", PATIENCE)
-        assert f"{screen.assembly.clearance.gap:.2f} mm" in user.text and "◀" in user.text
+        await user.sees(f"{screen.assembly.clearance.gap:.2f} mm")
+        await user.sees("◀")
 
 
 @scenario

@@ -174,7 +174,7 @@ class Plot(Picture):
                 (points.real - left) / (right - left),
                 (high - points.imag) / (high - low),
             )
-            return 2 * _GUTTER + across * size.real + 1j * down * size.imag
+            return np.asarray(2 * _GUTTER + across * size.real + 1j * down * size.imag, complex)
 
         self._draw_axes(canvas, chart, (left, right), (low, high), canvas.width - _GUTTER - 1)
         for level in levels:
@@ -205,7 +205,8 @@ class Plot(Picture):
         image = np.clip(np.rint(top * (grid - least) / (most - least)), 0, top).astype(int)
         canvas.pixels(_GUTTER, 0, image, chart.shades)
         self._draw_axes(canvas, chart, (left, right), (low, high), columns)
-        self._track = 2 * _GUTTER + across * (2 * columns - 1) + 1j * down * (4 * rows - 1)
+        track = 2 * _GUTTER + across * (2 * columns - 1) + 1j * down * (4 * rows - 1)
+        self._track = np.asarray(track, complex)
 
     def _draw_axes(
         self,
