@@ -10,7 +10,7 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.table import Row, best_time
+from benchmarks.table import Row, best_time, times_in_turn
 from linktui.sources import spec_with
 from synth.parallel import thread_count
 from synth.periodic import moves
@@ -78,9 +78,9 @@ def _errors() -> Iterator[Row]:
 
 def _race(flagship: Spec) -> Row:
     settings = _FREE | {"search.wanted_error": math.sqrt(_PUBLISHED / PUBLISHED_STEPS)}
-    ours, theirs = (
-        np.array([_run(spec_with(flagship, settings | own), seed) for seed in _SEEDS])
-        for own in ({}, {"search.method": "ali"})
+    specs = [spec_with(flagship, settings | own) for own in ({}, {"search.method": "ali"})]
+    ours, theirs = np.array([[_run(spec, seed) for spec in specs] for seed in _SEEDS]).swapaxes(
+        0, 1
     )
     assert (ours[:, 0] <= 1.001 * _PUBLISHED).all()
     quick, slow = np.median(ours[:, 1]), np.median(theirs[:, 1])
@@ -93,9 +93,11 @@ def _race(flagship: Spec) -> Row:
 
 
 def _cores(flagship: Spec) -> Row:
-    together = best_time(partial(synthesize, flagship))
-    with mock.patch.dict(os.environ, LINKTUI_THREADS="1"):
-        alone = best_time(partial(synthesize, flagship))
+    def on_one_core() -> None:
+        with mock.patch.dict(os.environ, LINKTUI_THREADS="1"):
+            synthesize(flagship)
+
+    together, alone = times_in_turn(partial(synthesize, flagship), on_one_core, rounds=9)
     return Row(
         f"The nine-stage search on {thread_count()} cores",
         f"{together:.2f} s: {alone / together:.2f} times the speed",

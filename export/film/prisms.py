@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 
 from export.film.faces import Face, Outlines
-from export.film.shapes import CLEAR, Fit, Shapes, quick_path
+from export.film.shapes import CLEAR, Fit, QuickPath, Shapes
 from export.film.style import Rgba, tint
 from export.outline import as_xy
 from synth.arrays import Floats, Points
@@ -162,7 +162,7 @@ class Prisms:
         owner = self.tops.owner
         tops = self.camera(turn[owner] * self.tops.points + shift[owner], self.top_z[owner])
         for outline, look in zip(self.tops.split(tops), self.top_looks, strict=True):
-            shapes.add(quick_path(*outline), *look)
+            shapes.add(QuickPath(*outline), *look)
         top_keys = [np.zeros_like(self.top_z), np.full_like(self.top_z, _TOP), self.top_z.round(3)]
         return np.hstack([keys, top_keys]), shapes
 
@@ -188,7 +188,7 @@ class Prisms:
         vertices = self.camera(corners[corner], z).view(float).reshape(-1, 2)
         outwards = (corner == last[strip]).astype(float) - (corner == first[strip])
         vertices[:, 0] += outwards * self.laps[wall][strip]
-        paths = [quick_path(vertices[a:b]) for a, b in itertools.pairwise([0, *ends.tolist()])]
+        paths = [QuickPath(vertices[a:b]) for a, b in itertools.pairwise([0, *ends.tolist()])]
         fills = [
             self.shades[w][t] for w, t in zip(wall.tolist(), tone[first].tolist(), strict=True)
         ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, Protocol
 
 import matplotlib
@@ -20,9 +21,8 @@ from synth.arrays import Floats, Points
 CLEAR: Rgba = (0.0, 0.0, 0.0, 0.0)
 
 _NO_HATCH = {"hatchcolors": np.empty((0, 4))} if matplotlib.__version_info__ >= (3, 11) else {}
-_PLAIN = Path(np.zeros((1, 2)))
-_CIRCLE = Path.unit_circle()
-_CIRCLE_POINTS = np.asarray(_CIRCLE.vertices) @ [1, 1j]
+_CIRCLE_XY = np.asarray(Path.unit_circle().vertices)
+_CIRCLE_CODES = np.asarray(Path.unit_circle().codes)
 
 
 @dataclass
@@ -47,7 +47,9 @@ class Shapes:
     def dot(
         self, at: complex, radius: float, face: Rgba, edge: Rgba = CLEAR, width: float = 0
     ) -> None:
-        self.add(path_of(at + radius * _CIRCLE_POINTS, _CIRCLE.codes), face, edge, width)
+        self.add(
+            QuickPath(_CIRCLE_XY * radius + (at.real, at.imag), _CIRCLE_CODES), face, edge, width
+        )
 
     def card(self, box: Box, colour: Rgba, radius: float, edge: Rgba = CLEAR) -> None:
         inner = box.padded(radius)
@@ -93,7 +95,7 @@ class Layer(Artist):
             pen.set_joinstyle("round")
             pen.set_snap(False)
             unmoved = np.empty((0, 3, 3)), np.zeros((1, 2)), IdentityTransform()
-            looks = np.array(shapes.faces), np.array(shapes.edges), np.array(shapes.widths, float)
+            looks = _table(shapes.faces), _table(shapes.edges), np.array(shapes.widths, float)
             solid_and_smooth = [(0, None)], [True], [None], "screen"
             renderer.draw_path_collection(
                 pen,
@@ -106,6 +108,10 @@ class Layer(Artist):
             )
             pen.restore()
         draw_words(renderer, shapes.words)
+
+
+def _table(colours: list[Rgba]) -> Floats:
+    return np.fromiter(chain.from_iterable(colours), float, 4 * len(colours)).reshape(-1, 4)
 
 
 @dataclass(frozen=True)
@@ -131,11 +137,21 @@ def path_of(points: ArrayLike, codes: ArrayLike | None = None) -> Path:
     return Path(np.ascontiguousarray(points, complex).view(float).reshape(-1, 2), codes)
 
 
-def quick_path(vertices: Floats, codes: np.ndarray | None = None) -> Path:
-    """A frame has thousands of paths, and checking each would take longer than working it out."""
-    path = Path.__new__(Path)
-    vars(path).update(vars(_PLAIN), _vertices=vertices, _codes=codes)
-    return path
+class QuickPath(Path):
+    """A frame has thousands of paths, and checking each would take longer than working it out.
+
+    Plain attributes stand in for the properties that the renderer reads.
+    """
+
+    vertices: Any = None
+    codes: Any = None
+    should_simplify = _should_simplify = _readonly = False
+    simplify_threshold = _simplify_threshold = 0.0
+    _interpolation_steps = 1
+
+    def __init__(self, vertices: Floats, codes: np.ndarray | None = None) -> None:
+        self.vertices = self._vertices = vertices
+        self.codes = self._codes = codes
 
 
 def rings(outlines: Sequence[ArrayLike]) -> Path:
