@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from matplotlib.path import Path
 
 from export.film.faces import Face, Outlines
 from export.film.shapes import CLEAR, Fit, QuickPath, Shapes
@@ -188,7 +189,8 @@ class Prisms:
         vertices = self.camera(corners[corner], z).view(float).reshape(-1, 2)
         outwards = (corner == last[strip]).astype(float) - (corner == first[strip])
         vertices[:, 0] += outwards * self.laps[wall][strip]
-        paths = [QuickPath(vertices[a:b]) for a, b in itertools.pairwise([0, *ends.tolist()])]
+        spans = itertools.pairwise([0, *ends.tolist()])
+        paths: list[Path] = [QuickPath(vertices[a:b]) for a, b in spans]
         fills = [
             self.shades[w][t] for w, t in zip(wall.tolist(), tone[first].tolist(), strict=True)
         ]
