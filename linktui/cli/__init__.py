@@ -1,5 +1,7 @@
 """The `linktui` command."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -19,6 +21,8 @@ _BUG = 70  # EX_SOFTWARE: neither the spec's fault nor the input's
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status. No fault leaves as a traceback."""
     console.prepare()
+    # Python's last collection would spend half a second on Numba's objects.
+    atexit.register(gc.freeze)
     try:
         with signals_interrupt():
             _run(list(sys.argv[1:] if arguments is None else arguments))
