@@ -45,6 +45,9 @@ def main() -> None:
         installed = listing(folder / "env")
         run("linktui", "make", "nine-drag-links", "-o", "out")
         run("python", "-c", OPEN_THE_APP)
+        run("linktui", "synth", "nine-drag-links", "-o", "again.json")
+        if (folder / "again.json").read_bytes() != (folder / "out" / "design.json").read_bytes():
+            sys.exit("The cached kernels gave another design than the freshly compiled ones.")
         missing = [name for name in (*EXPORTS, *PICTURES) if not (folder / "out" / name).is_file()]
         if missing:
             sys.exit(f"The installed command did not write {missing}.")

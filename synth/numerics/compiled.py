@@ -35,7 +35,14 @@ def _compile(function: Function, inline: str) -> Function:
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
         jit = numba.njit(
-            cache=bool(folder), nogil=True, error_model="numpy", fastmath=_FAST_MATH, inline=inline
+            cache=bool(folder),
+            nogil=True,
+            error_model="numpy",
+            fastmath=_FAST_MATH,
+            inline=inline,
+            # A call would go to whichever copy of the callee was loaded first. Copies round
+            # differently, so a seed's design would depend on what was in the cache.
+            forceinline=True,
         )
         return cast(Function, jit(function))
     finally:
