@@ -18,6 +18,8 @@ _STEPS = 360
 _WORK = 40_000
 _ITERATIONS = (12, 200)
 _MOST_POLISHED = 12
+# A machine of fewer loops leads if its error as built is at most this many times the least.
+_AS_GOOD = 1.05
 
 
 def refine(design: Design, locked: Iterable[str] = (), monitor: Monitor | None = None) -> Design:
@@ -59,7 +61,17 @@ def best_as_built(candidates: Sequence[Design], monitor: Monitor) -> list[Design
             message = f"Optimizing as built: {design.title}"
             best, _ = _as_built(design, [], longest, _iterations(chosen), part, message)
         found.append(best or design)
-    return sorted(found, key=lambda one: (bool(faults(one, one)), comparable_error(one)))
+    return _simplest_first(found)
+
+
+def _simplest_first(designs: list[Design]) -> list[Design]:
+    """By error as built, behind the simplest of those that are as good as the best."""
+    error = {one: comparable_error(one) for one in designs}
+    sound = [one for one in designs if not faults(one, one)]
+    ranked = sorted(designs, key=lambda one: (one not in sound, error[one]))
+    level = [one for one in ranked if one in sound and error[one] <= _AS_GOOD * error[ranked[0]]]
+    leader = min(level, key=lambda one: len(one.mechanism.loops), default=None)
+    return sorted(ranked, key=lambda one: one is not leader)
 
 
 def _nominal(

@@ -10,7 +10,7 @@ from synth.progress import Monitor
 from synth.refine import best_as_built
 from synth.refine.as_built import common_scale, comparable_error
 from synth.sizing import natural_scale
-from synth.summary import summarize
+from synth.summary import stage_count, summarize
 from synth.tuning import parameters
 from tests.analysis.designs import EVERY_KIND, design, with_candidates
 
@@ -180,6 +180,17 @@ def test_candidates_are_ranked_as_built_at_a_fixed_scale():
     assert errors[-1] < min(as_built_error(one) for one in starts)
     longest = max(summarize(one).longest_link for one in starts)
     assert max(summarize(one).longest_link for one in found) <= longest * 1.001
+
+
+@pytest.mark.parametrize(("errors", "order"), [((1.04, 1.0), [0, 9]), ((1.06, 1.0), [9, 0])])
+def test_a_simpler_machine_leads_only_if_it_is_as_good_once_made(monkeypatch, errors, order):
+    loose = {"limits.transmission_angle": 1, "limits.link_ratio": 100}
+    chain = linktui.tune("ali-table-1", settings=loose)
+    alone = replace(chain, dimensions=chain.dimensions.model_copy(update={"drag_links": ()}))
+    monkeypatch.setattr("synth.refine.comparable_error", lambda one: errors[one is chain])
+    monitor = Monitor()
+    monitor.stop.set()
+    assert [stage_count(one) for one in best_as_built([chain, alone], monitor)] == order
 
 
 def test_a_cancelled_ranking_keeps_every_candidate():
