@@ -49,13 +49,18 @@ class DragLink(Section):
             )
         return self
 
-    def follow(self, angle: Floats) -> Floats:
-        """The follower's angle from the ground line, which is continuous in the input's."""
-        crank = angle - math.radians(self.phase)
-        diagonal = self.crank - np.exp(-1j * crank)
-        length = np.abs(diagonal)
+    def follow(self, crank: Points) -> tuple[Points, Floats]:
+        """For the crank's directions: the follower's, and the angle by which it leads.
+
+        The crank is longer than the ground, so that angle is continuous through a whole turn.
+        """
+        diagonal, side = self.crank - crank.conj(), SIGN[self.branch]
+        length = np.sqrt(diagonal.real**2 + diagonal.imag**2)
         cosine = (length**2 + self.follower**2 - self.coupler**2) / (2 * length * self.follower)
-        return crank + np.angle(diagonal) - SIGN[self.branch] * np.arccos(cosine)
+        opening = cosine - 1j * side * np.sqrt(1 - cosine**2)
+        follower = crank * diagonal * opening
+        lead = np.arctan(diagonal.imag / diagonal.real) - side * np.arccos(cosine)
+        return follower * (1 / np.sqrt(follower.real**2 + follower.imag**2)), lead
 
 
 def describe_chain(terminal: str, stages: Sequence[DragLink]) -> str:
@@ -110,12 +115,14 @@ class Tower:
     def solve(self, angle: Floats) -> tuple[dict[str, Points], Floats]:
         """The stages' points at these input angles, and the angle that the last passes on."""
         at = {f"O{i}": np.full(len(angle), pivot, complex) for i, pivot in enumerate(self.pivots)}
+        direction: Points = np.exp(1j * angle)
         for i, stage in enumerate(self.stages, 1):
-            start, end = self.pivots[i - 1], self.pivots[i]
-            crank = angle - math.radians(stage.phase)
-            angle = stage.follow(angle)
-            at[f"A{i}"] = start + (end - start) * stage.crank * np.exp(1j * crank)
-            at[f"B{i}"] = end + (end - start) * stage.follower * np.exp(1j * angle)
+            start, end, phase = self.pivots[i - 1], self.pivots[i], math.radians(stage.phase)
+            crank = direction * cmath.rect(1, -phase)
+            direction, lead = stage.follow(crank)
+            angle = angle - phase + lead
+            at[f"A{i}"] = start + (end - start) * stage.crank * crank
+            at[f"B{i}"] = end + (end - start) * stage.follower * direction
         return at, angle
 
 

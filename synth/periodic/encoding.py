@@ -38,7 +38,7 @@ class Chains:
         return var.FIVE_BAR_SIZE if self.gears else var.SLIDER_CRANK_SIZE
 
     def take(self, rows: np.ndarray | list[int]) -> Chains:
-        return Chains(self.gears, self.x[rows], self.signs[rows])
+        return Chains(self.gears, self.x.take(rows, axis=0), self.signs.take(rows, axis=0))
 
     def join(self, *others: Chains) -> Chains:
         every = (self, *others)

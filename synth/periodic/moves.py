@@ -54,36 +54,34 @@ def random_terminals(
 def with_stage(problem: Problem, chains: Chains, rng: Generator) -> Chains:
     """Each chain with one more stage, of random shape and branch, at a random place."""
     count, stages = len(chains), chains.stages
-    new = np.column_stack(
-        [
-            _random_dyads(problem, count, rng, rng.uniform(0, 1, count) ** 2),
-            rng.uniform(0, math.tau, count),
-            rng.choice([-1.0, 1.0], count),
-        ]
-    )
+    dyads = _random_dyads(problem, count, rng, rng.uniform(0, 1, count) ** 2)
+    turn, side = rng.uniform(0, math.tau, count), rng.choice([-1.0, 1.0], count)
+    x, signs = np.column_stack([chains.x, dyads, turn]), np.column_stack([chains.signs, side])
     slots, place = np.arange(stages + 1), rng.integers(0, stages + 1, (count, 1))
-    table = np.concatenate([_stage_table(chains), new[:, None]], axis=1)
-    return _with_table(chains, table, np.where(slots == place, stages, slots - (slots > place)))
+    order = np.where(slots == place, stages, slots - (slots > place))
+    return _in_order(Chains(chains.gears, x, signs), order)
 
 
 def without_stage(chains: Chains, dropped: np.ndarray) -> Chains:
     """Each chain less the stage that its entry of `dropped` names."""
     kept = np.arange(chains.stages - 1)
-    return _with_table(chains, _stage_table(chains), kept + (kept >= dropped[:, None]))
+    return _in_order(chains, kept + (kept >= dropped[:, None]))
 
 
 def with_branch_flipped(chains: Chains, rng: Generator) -> Chains:
     """Each chain with one stage on its other branch, turned so that it acts much as before."""
-    table = _stage_table(chains)
+    x, signs = chains.x.copy(), chains.signs.copy()
     rows, stage = np.arange(len(chains)), rng.integers(0, chains.stages, len(chains))
-    least, greatest, skew, place, side = table[rows, stage].T
+    at = chains.terminal_size + var.STAGE_SIZE * stage
+    least, greatest, skew = (x[rows, at + i] for i in range(3))
+    side = signs[rows, var.FIRST_STAGE_SIGN + stage]
     # A stage's warp is strongest where the coupler's angle to the crank puts it, which is as far
     # to one side of its place on one branch as to the other side on the other.
     crank = sum(np.sqrt(2 * (np.cosh(2 * skew) - np.cos(a))) for a in (least, greatest)) / 2
     cosine = (crank**2 + 2 * np.sinh(2 * skew)) / (2 * crank * np.exp(skew))
-    table[rows, stage, var.PLACE] = place + 2 * side * np.arcsin(np.clip(cosine, -1, 1))
-    table[rows, stage, -1] = -side
-    return _with_table(chains, table, np.tile(np.arange(chains.stages), (len(chains), 1)))
+    x[rows, at + var.PLACE] += 2 * side * np.arcsin(np.clip(cosine, -1, 1))
+    signs[rows, var.FIRST_STAGE_SIGN + stage] = -side
+    return Chains(chains.gears, x, signs)
 
 
 def with_stage_moved(chains: Chains, rng: Generator) -> Chains:
@@ -93,7 +91,7 @@ def with_stage_moved(chains: Chains, rng: Generator) -> Chains:
     rank[np.arange(len(chains)), stage] += rng.choice(
         [-3.5, -2.5, -1.5, 1.5, 2.5, 3.5], len(chains)
     )
-    return _with_table(chains, _stage_table(chains), rank.argsort(axis=1))
+    return _in_order(chains, rank.argsort(axis=1))
 
 
 def with_slider_reversed(chains: Chains) -> Chains:
@@ -107,8 +105,11 @@ def with_terminal_replaced(
     problem: Problem, chains: Chains, samples: int, rng: Generator
 ) -> Chains:
     fresh = random_terminals(problem, chains.gears, len(chains), samples, rng)
-    order = np.tile(np.arange(chains.stages), (len(chains), 1))
-    return _with_table(fresh, _stage_table(chains), order)
+    return Chains(
+        chains.gears,
+        np.hstack([fresh.x, chains.x[:, chains.terminal_size :]]),
+        np.hstack([fresh.signs, chains.signs[:, var.FIRST_STAGE_SIGN :]]),
+    )
 
 
 def _random_dyads(problem: Problem, count: int, rng: Generator, strength: Floats | float) -> Floats:
@@ -121,17 +122,14 @@ def _random_dyads(problem: Problem, count: int, rng: Generator, strength: Floats
     return np.column_stack([middle - half, middle + half, skew])
 
 
-def _stage_table(chains: Chains) -> Floats:
-    """By chain and stage: the stage's variables, then its sign."""
-    own = chains.x[:, chains.terminal_size :].reshape(len(chains), chains.stages, var.STAGE_SIZE)
-    return np.concatenate([own, chains.signs[:, var.FIRST_STAGE_SIGN :, None]], axis=2)
-
-
-def _with_table(chains: Chains, table: Floats, order: np.ndarray) -> Chains:
-    table = table[np.arange(len(table))[:, None], order]
-    own = table[:, :, :-1].reshape(len(chains), -1)
+def _in_order(chains: Chains, order: np.ndarray) -> Chains:
+    """Each chain with the stages that its row of `order` names."""
+    first = chains.terminal_size
+    picks = (order + chains.stages * np.arange(len(chains))[:, None]).ravel()
+    own = chains.x[:, first:].reshape(-1, var.STAGE_SIZE).take(picks, axis=0)
+    sides = chains.signs[:, var.FIRST_STAGE_SIGN :].take(picks)
     return Chains(
         chains.gears,
-        np.hstack([chains.x[:, : chains.terminal_size], own]),
-        np.hstack([chains.signs[:, : var.FIRST_STAGE_SIGN], table[:, :, -1]]),
+        np.hstack([chains.x[:, :first], own.reshape(len(chains), -1)]),
+        np.hstack([chains.signs[:, : var.FIRST_STAGE_SIGN], sides.reshape(order.shape)]),
     )
