@@ -1,6 +1,7 @@
 """Chains: the search beside the paper's method, its errors, its use of cores, and its growth."""
 
 import math
+import multiprocessing
 import os
 import time
 from collections.abc import Iterator, Mapping
@@ -57,7 +58,8 @@ _PROBLEMS: tuple[tuple[str, str, Mapping[str, Any], str], ...] = (
 def measure() -> list[Row]:
     flagship = load_spec("nine-drag-links")
     synthesize(spec_with(flagship, {"search.effort": 0.01}))  # so that compiling is not timed
-    return [*_errors(), _race(flagship), _cores(flagship), _growth(flagship)]
+    cores = (_cores(stages) for stages in (9, 20))
+    return [*_errors(), _race(flagship), *cores, _growth(flagship)]
 
 
 def _run(spec: Spec, seed: int) -> tuple[float, float]:
@@ -92,16 +94,30 @@ def _race(flagship: Spec) -> Row:
     )
 
 
-def _cores(flagship: Spec) -> Row:
-    def on_one_core() -> None:
-        with mock.patch.dict(os.environ, LINKTUI_THREADS="1"):
-            synthesize(flagship)
+def _search_on_one_core(stages: int) -> None:
+    with mock.patch.dict(os.environ, LINKTUI_THREADS="1"):
+        _search(stages)
 
-    together, alone = times_in_turn(partial(synthesize, flagship), on_one_core, rounds=9)
+
+def _search(stages: int) -> None:
+    synthesize(spec_with(load_spec("nine-drag-links"), {"mechanism.drag_links": stages}))
+
+
+def _cores(stages: int) -> Row:
+    """Virtual cores may share a real one. Separate searches, one on each, show what they give."""
+    cores = thread_count()
+    with multiprocessing.get_context("spawn").Pool(cores, _search_on_one_core, (1,)) as pool:
+        together, alone, separate = times_in_turn(
+            partial(_search, stages),
+            partial(_search_on_one_core, stages),
+            partial(pool.map, _search_on_one_core, [stages] * cores),
+            rounds=7,
+        )
     return Row(
-        f"The nine-stage search on {thread_count()} cores",
+        f"The search for {stages} drag-links on {cores} cores, median of 7",
         f"{together:.2f} s: {alone / together:.2f} times the speed",
-        f"one core: {alone:.2f} s; goal 1.6 times on two",
+        f"one core: {alone:.2f} s; goal 1.6 times on two; "
+        f"separate searches get {cores * alone / separate:.2f} times",
     )
 
 
