@@ -81,9 +81,8 @@ def _errors() -> Iterator[Row]:
 def _race(flagship: Spec) -> Row:
     settings = _FREE | {"search.wanted_error": math.sqrt(_PUBLISHED / PUBLISHED_STEPS)}
     specs = [spec_with(flagship, settings | own) for own in ({}, {"search.method": "ali"})]
-    ours, theirs = np.array([[_run(spec, seed) for spec in specs] for seed in _SEEDS]).swapaxes(
-        0, 1
-    )
+    runs = np.array([[_run(spec, seed) for spec in specs] for seed in _SEEDS])
+    ours, theirs = runs[:, 0], runs[:, 1]
     assert (ours[:, 0] <= 1.001 * _PUBLISHED).all()
     quick, slow = np.median(ours[:, 1]), np.median(theirs[:, 1])
     passed = int((theirs[:, 0] <= 1.001 * _PUBLISHED).sum())

@@ -34,6 +34,7 @@ async def test_the_mechanism_plays_steps_and_shares_its_cursor_with_the_plots():
             return [line.index("●") for line in user.text.splitlines() if "●" in line]
 
         await user.until(lambda: len(cursors()) == 3 and len(set(cursors())) == 1)
+        assert user.text.count("●") == 3
 
         plot = screen.query_one("#error", Plot)
         await user.pilot.click(plot, offset=(plot.size.width - 2, 3))
