@@ -4,12 +4,11 @@ Kernels release the GIL, so threads are enough, and no process can be left behin
 """
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
+from functools import partial
 from typing import TypeVar
 
+from synth.crew import run_batch
 from synth.errors import InputError
 from synth.progress import Monitor
 
@@ -31,35 +30,45 @@ def thread_count() -> int:
 def run_jobs(work: Callable[[Job], Result], jobs: Iterable[Job], monitor: Monitor) -> list[Result]:
     """The results in the jobs' order. Once cancelled, jobs not yet started are left out.
 
-    Draw random numbers before, or from a generator seeded for each job.
+    A job may run jobs itself, and free threads then help with those. Draw random numbers before,
+    or from a generator seeded for each job.
     """
-    waiting = deque(enumerate(jobs))
     done: dict[int, Result] = {}
 
-    def serve() -> None:
-        try:
-            while not monitor.cancelled:
-                try:
-                    index, job = waiting.popleft()
-                except IndexError:
-                    break
-                done[index] = work(job)
-        finally:
-            waiting.clear()
+    def run(index: int, job: Job) -> None:
+        if not monitor.cancelled:
+            done[index] = work(job)
 
-    others = thread_count() - 1
-    helpers = [_pool(others).submit(serve) for _ in range(min(others, len(waiting) - 1))]
-    try:
-        serve()
-    finally:
-        started = [helper for helper in helpers if not helper.cancel()]
-        wait(started)
-    for helper in started:
-        helper.result()
+    run_batch((partial(run, *numbered) for numbered in enumerate(jobs)), thread_count())
     return [done[index] for index in sorted(done)]
 
 
-@cache
-def _pool(threads: int) -> ThreadPoolExecutor:
-    """Kept, since a search calls on it hundreds of times a second. The caller works too."""
-    return ThreadPoolExecutor(threads, "linktui")
+def work_ahead(decide: Callable[[], bool], steps: Iterable[Callable[[], object]]) -> bool:
+    """Whether to go on, as `decide` says. Until it has, a free thread takes the steps in order.
+
+    The step under way is then finished if the answer is yes, and broken off if it is no. Any
+    number of steps may have been taken, or none, so they must only save later work.
+    """
+    decided = False
+
+    def lead() -> None:
+        nonlocal decided
+        going_on, decided = decide(), True
+        if not going_on:
+            raise _NoFurther
+
+    def run_ahead() -> None:
+        for step in steps:
+            if decided:
+                break
+            step()
+
+    try:
+        run_batch((lead, run_ahead), thread_count())
+    except _NoFurther:
+        return False
+    return True
+
+
+class _NoFurther(Exception):
+    pass
