@@ -15,7 +15,7 @@ from benchmarks.table import Row, best_time, times_in_turn
 from linktui.sources import spec_with
 from synth.parallel import thread_count
 from synth.periodic import moves
-from synth.periodic.fitting import Evaluator
+from synth.periodic.evaluator import Evaluator
 from synth.periodic.problem import Problem
 from synth.response import PUBLISHED_STEPS
 from synth.search import synthesize

@@ -10,10 +10,15 @@ from synth.arrays import Floats
 from synth.periodic import variables as var
 from synth.periodic.encoding import Chains, from_dimensions
 from synth.periodic.first_slider_crank import first_slider_crank
-from synth.periodic.fitting import Evaluator
-from synth.periodic.kernels.chain import WANTED
+from synth.periodic.kernels.chain import WANTED, run_chains
 from synth.periodic.maxima import extreme_angles
 from synth.periodic.problem import Problem
+
+# How often `varied` replaces two stages, replaces one, turns one to its other branch, moves one,
+# puts the slider on the other side of its rod's pin, and replaces the terminal mechanism.
+_CHANGES = (0.1, 0.6, 0.1, 0.1, 0.04, 0.06)
+# A stage that is moved passes up to three others.
+_SHIFTS = np.array([-3.5, -2.5, -1.5, 1.5, 2.5, 3.5])
 
 
 def closed_form_start(problem: Problem) -> Chains:
@@ -28,7 +33,7 @@ def random_terminals(
     problem: Problem, gears: Fraction | None, count: int, samples: int, rng: Generator
 ) -> Chains:
     """Terminal mechanisms, each shifted and scaled to lie as near the target as it can."""
-    signs = rng.choice([-1.0, 1.0], (count, var.FIRST_STAGE_SIGN))
+    signs = np.copysign(1, rng.random((count, var.FIRST_STAGE_SIGN)) - 0.5)
     low, high = problem.box(gears, 0)
     x = np.zeros((count, len(low)))
     if gears:
@@ -39,77 +44,72 @@ def random_terminals(
         x[:, var.SLIDE_OFFSET] = rng.uniform(-2, 2, count)
     else:
         x[:, var.SHORTNESS :] = rng.uniform(low[var.SHORTNESS :], high[var.SHORTNESS :], (count, 2))
-    chains = Chains(gears, x, signs)
-    evaluator = Evaluator(problem, chains, samples)
-    curves = np.array([evaluator.output(*chain) for chain in zip(x, signs, strict=True)])
-    wanted = problem.grid(samples, gears)[WANTED]
+    grid = problem.grid(samples, gears)
+    curves, wanted = run_chains(x, signs, problem.rules(gears, 2), grid), grid[WANTED]
     means = curves.mean(axis=1)
     match = np.fft.irfft(np.fft.rfft(wanted) * np.fft.rfft(curves - means[:, None]).conj())
     x[:, var.PHASE] = match.argmax(axis=1) / match.shape[1] * math.tau * (gears or 1).denominator
     scale = wanted.std() / (curves.std(axis=1) + 1e-9)
     x[:, var.LOG_SCALE], x[:, var.OFFSET] = np.log(scale + 1e-9), wanted.mean() - scale * means
-    return chains
+    return Chains(gears, x, signs)
 
 
 def with_stage(problem: Problem, chains: Chains, rng: Generator) -> Chains:
     """Each chain with one more stage, of random shape and branch, at a random place."""
     count, stages = len(chains), chains.stages
-    dyads = _random_dyads(problem, count, rng, rng.uniform(0, 1, count) ** 2)
-    turn, side = rng.uniform(0, math.tau, count), rng.choice([-1.0, 1.0], count)
-    x, signs = np.column_stack([chains.x, dyads, turn]), np.column_stack([chains.signs, side])
+    shapes, sides = _random_stages(problem, count, rng)
+    x, signs = np.column_stack([chains.x, shapes]), np.column_stack([chains.signs, sides])
     slots, place = np.arange(stages + 1), rng.integers(0, stages + 1, (count, 1))
     order = np.where(slots == place, stages, slots - (slots > place))
     return _in_order(Chains(chains.gears, x, signs), order)
 
 
-def without_stage(chains: Chains, dropped: np.ndarray) -> Chains:
-    """Each chain less the stage that its entry of `dropped` names."""
-    kept = np.arange(chains.stages - 1)
-    return _in_order(chains, kept + (kept >= dropped[:, None]))
+def varied(problem: Problem, chains: Chains, samples: int, rng: Generator) -> Chains:
+    """Each chain with a random part changed.
 
-
-def with_branch_flipped(chains: Chains, rng: Generator) -> Chains:
-    """Each chain with one stage on its other branch, turned so that it acts much as before."""
+    The changes are made together, on runs of rows, because NumPy's cost here is in its calls.
+    """
+    count, stages, first = len(chains), chains.stages, chains.terminal_size
+    ends = rng.multinomial(count, _CHANGES).cumsum().tolist()
+    twice, once, flipped, moved, reversed_, renewed = map(np.arange, [0, *ends[:-1]], ends)
     x, signs = chains.x.copy(), chains.signs.copy()
-    rows, stage = np.arange(len(chains)), rng.integers(0, chains.stages, len(chains))
-    at = chains.terminal_size + var.STAGE_SIZE * stage
-    least, greatest, skew = (x[rows, at + i] for i in range(3))
-    side = signs[rows, var.FIRST_STAGE_SIGN + stage]
-    # A stage's warp is strongest where the coupler's angle to the crank puts it, which is as far
-    # to one side of its place on one branch as to the other side on the other.
+    shapes = x[:, first:].reshape(count, stages, var.STAGE_SIZE)
+    sides, rank = signs[:, var.FIRST_STAGE_SIGN :], np.zeros((count, 1)) + np.arange(stages)
+
+    rows = np.concatenate([twice, twice, once])
+    stage, place = rng.integers(0, stages, (2, len(rows)))
+    shapes[rows, stage], sides[rows, stage] = _random_stages(problem, len(rows), rng)
+    rank[rows, stage] = place + np.where(place > stage, 0.5, -0.5)
+
+    picked = rng.integers(0, stages, count)
+    at = flipped, picked[flipped]
+    shapes[(*at, var.PLACE)] += sides[at] * _turn_to_other_branch(shapes[at])
+    sides[at] *= -1
+    rank[moved, picked[moved]] += _SHIFTS[rng.integers(0, len(_SHIFTS), len(moved))]
+    signs[reversed_, var.SLIDER_SIGN] *= -1
+    if len(renewed):
+        fresh = random_terminals(problem, chains.gears, len(renewed), samples, rng)
+        x[renewed, :first], signs[renewed, : var.FIRST_STAGE_SIGN] = fresh.x, fresh.signs
+    return _in_order(Chains(chains.gears, x, signs), rank.argsort(axis=1, kind="stable"))
+
+
+def _turn_to_other_branch(shapes: Floats) -> Floats:
+    """How far to turn stages of the left branch, for them to act much the same on the right.
+
+    A stage's warp is strongest where the coupler's angle to the crank puts it, which is as far to
+    one side of its place on one branch as to the other side on the other.
+    """
+    least, greatest, skew, _ = shapes.T
     crank = sum(np.sqrt(2 * (np.cosh(2 * skew) - np.cos(a))) for a in (least, greatest)) / 2
     cosine = (crank**2 + 2 * np.sinh(2 * skew)) / (2 * crank * np.exp(skew))
-    x[rows, at + var.PLACE] += 2 * side * np.arcsin(np.clip(cosine, -1, 1))
-    signs[rows, var.FIRST_STAGE_SIGN + stage] = -side
-    return Chains(chains.gears, x, signs)
+    return 2 * np.arcsin(np.clip(cosine, -1, 1))
 
 
-def with_stage_moved(chains: Chains, rng: Generator) -> Chains:
-    """Each chain with one stage at another place in the order."""
-    rank = np.tile(np.arange(chains.stages, dtype=float), (len(chains), 1))
-    stage = rng.integers(0, chains.stages, len(chains))
-    rank[np.arange(len(chains)), stage] += rng.choice(
-        [-3.5, -2.5, -1.5, 1.5, 2.5, 3.5], len(chains)
-    )
-    return _in_order(chains, rank.argsort(axis=1))
-
-
-def with_slider_reversed(chains: Chains) -> Chains:
-    """Each chain with its slider on the other side of the rod's pin."""
-    signs = chains.signs.copy()
-    signs[:, var.SLIDER_SIGN] *= -1
-    return Chains(chains.gears, chains.x, signs)
-
-
-def with_terminal_replaced(
-    problem: Problem, chains: Chains, samples: int, rng: Generator
-) -> Chains:
-    fresh = random_terminals(problem, chains.gears, len(chains), samples, rng)
-    return Chains(
-        chains.gears,
-        np.hstack([fresh.x, chains.x[:, chains.terminal_size :]]),
-        np.hstack([fresh.signs, chains.signs[:, var.FIRST_STAGE_SIGN :]]),
-    )
+def _random_stages(problem: Problem, count: int, rng: Generator) -> tuple[Floats, Floats]:
+    """Their variables and their branches. Most are gentle."""
+    strength, turn, side = rng.random((3, count))
+    dyads = _random_dyads(problem, count, rng, strength**2)
+    return np.column_stack([dyads, math.tau * turn]), np.copysign(1, side - 0.5)
 
 
 def _random_dyads(problem: Problem, count: int, rng: Generator, strength: Floats | float) -> Floats:

@@ -1,34 +1,31 @@
-"""The best search: race the terminal mechanisms, and grow the chains of those that stay ahead."""
+"""The best search: sweep through the counts of stages, and keep the best design of each."""
 
 from __future__ import annotations
 
-import math
 import zlib
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-
-import numpy as np
+from functools import partial
 
 from synth.design import Design
+from synth.errors import Cancelled
+from synth.parallel import work_ahead
 from synth.periodic import plan
 from synth.periodic.encoding import Chains, from_dimensions
-from synth.periodic.fitting import Fitted
+from synth.periodic.fitting import Fitted, Fitter
 from synth.periodic.geared_five_bar import GearedFiveBar
-from synth.periodic.growth import Grower
 from synth.periodic.problem import Problem
 from synth.periodic.results import Results
 from synth.periodic.slider_crank import SliderCrank
+from synth.periodic.sweep import Sweep
 from synth.progress import Monitor
 from synth.spec.model import Spec
 
 # A quick sweep comes first, so that there is a good design to show, or to stop at, almost at once.
 _QUICK_SHARE = 0.05
-_WORK_A_STAGE = 70_000
-_DEAREST_COUNT = 9
-_GEARED_WORK = 1.5
-# The share of the gear ratios that goes on to the next count, and how far behind one may be.
-_SURVIVORS = 0.65
-_HOPELESS = 30.0
+# The quick sweep cannot fill the cores, so a free one sets out on the full sweep. Over this share
+# of its work, the full sweep therefore takes no chains from the quick one, on any number of cores.
+_HEAD_START = 0.15
 
 
 def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:
@@ -37,16 +34,15 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
     plan.require_room(problem, terminals[0])
     # Searching further with the same seed must not repeat the search.
     history = [zlib.crc32(start.dimensions.model_dump_json().encode())] if start else []
-    run = _Run(Results(problem), np.random.default_rng([seed, *history]), terminals, most)
+    run = _Run(Results(problem), [seed, *history], terminals, most)
     if start:
         run.adopt(start)
-    run.sweep(_QUICK_SHARE * spec.search.effort, monitor.part(0, _QUICK_SHARE))
-    if run.results.good_enough:
-        run.most = run.results.leading_count - 1
-    stalled_at = run.sweep(spec.search.effort, monitor.part(_QUICK_SHARE, 1))
-    if monitor.cancelled:
+    try:
+        run.search(spec.search.effort, monitor)
+        monitor.raise_if_cancelled()
+    except Cancelled:
         return run.results.designs([]) if run.results.leader else []
-    return run.results.designs(plan.closing_notes(run.results, stalled_at))
+    return run.results.designs(plan.closing_notes(run.results, run.stalled_at))
 
 
 @dataclass
@@ -54,10 +50,11 @@ class _Run:
     """`known` holds the best chains so far, by their count of stages."""
 
     results: Results
-    rng: np.random.Generator
+    entropy: list[int]
     terminals: list[Fraction | None]
     most: int
     known: dict[int, Chains] = field(default_factory=dict)
+    stalled_at: int | None = None
 
     def adopt(self, start: Design) -> None:
         """Take in the candidates of an earlier search that this spec still allows."""
@@ -77,62 +74,55 @@ class _Run:
                 self.known.setdefault(chains.stages, chains)
                 self.most = max(self.most, chains.stages)
 
-    def sweep(self, effort: float, monitor: Monitor) -> int | None:
-        """Go through every count of stages. Returns the count at which more stopped helping."""
-        grower = Grower(self.results.problem, self.rng, monitor)
-        effort *= _WORK_A_STAGE * (_GEARED_WORK if any(self.terminals) else 1)
-        shares = np.array([self._share(stages) for stages in range(self.most + 1)])
-        racing: list[Fitted] = []
-        for stages, share in enumerate(shares):
-            if monitor.cancelled:
-                break
-            each = effort * share / math.sqrt(len(racing or self.terminals))
-            if stages:
-                racing = [grower.grow(best, each) for best in racing if not monitor.cancelled]
-            else:
-                racing = [grower.begin(g, each) for g in self.terminals if not monitor.cancelled]
-            racing = sorted(self._with_known(racing, stages, grower), key=lambda r: r.merit[0])
-            if monitor.cancelled:
-                break
-            before = self.results.leader
-            self._keep(racing, grower)
-            self._report(monitor, shares[: stages + 1].sum() / shares.sum(), stages, before)
-            if self.results.good_enough and self.results.leading_count <= stages:
-                break
-            if stages >= max(self.known, default=0) and self.results.stalled(stages):
-                return stages
-            racing = _survivors(racing, stages)
-        return None
+    def search(self, effort: float, monitor: Monitor) -> None:
+        """Sweep quickly, then fully."""
+        fitter = Fitter(self.results.problem, monitor)
+        quick, full = (
+            Sweep(fitter, self.terminals, share * effort, [*self.entropy, i], dict(self.known))
+            for i, share in enumerate((_QUICK_SHARE, 1))
+        )
+        head = [n for n in range(self.most + 1) if full.share_to(n - 1, self.most) < _HEAD_START]
 
-    def _share(self, stages: int) -> float:
-        """Of the work. With gears, the terminal alone has many local optima of its own."""
-        return max(min(stages, _DEAREST_COUNT), 3 if any(self.terminals) else 0.5)
+        def sweep_quickly() -> bool:
+            self._follow(quick, monitor.part(0, _QUICK_SHARE))
+            return not self.results.good_enough
 
-    def _with_known(self, racing: list[Fitted], stages: int, grower: Grower) -> list[Fitted]:
-        if (known := self.known.get(stages)) is None:
-            return racing
-        same = next((best for best in racing if best.chains.gears == known.gears), None)
-        return [grower.merge(known, same), *(best for best in racing if best is not same)]
+        if not work_ahead(sweep_quickly, (partial(full.grow_to, stages) for stages in head)):
+            self.most = self.results.leading_count - 1
+        full.known |= {n: chains for n, chains in self.known.items() if n not in head}
+        self._follow(full, monitor.part(_QUICK_SHARE, 1))
 
-    def _keep(self, racing: list[Fitted], grower: Grower) -> None:
+    def _follow(self, sweep: Sweep, monitor: Monitor) -> None:
+        """Judge the counts of stages that have grown, while the next one grows."""
+        self.stalled_at, judged = None, 0
+        while judged <= self.most:
+            sweep.grow_to(judged)
+            ready = range(judged, min(len(sweep.leaders), self.most + 1))
+            verdicts = (self._judge(sweep, stages, monitor) for stages in ready)
+            judged = ready.stop
+            following = [partial(sweep.grow_to, judged)] if judged <= self.most else []
+            if not work_ahead(partial(all, verdicts), following):
+                break
+
+    def _judge(self, sweep: Sweep, stages: int, monitor: Monitor) -> bool:
+        """Keep and report the best of this count. False if no more stages are called for."""
+        before = self.results.leader
+        self._keep(sweep.leaders[stages], sweep.fitter)
+        leader = self.results.leader
+        best = leader.design if leader and leader is not before else None
+        monitor.report(sweep.share_to(stages, self.most), plan.progress(stages, self.most), best)
+        if self.results.good_enough and self.results.leading_count <= stages:
+            return False
+        if stages >= max(self.known, default=0) and self.results.stalled(stages):
+            self.stalled_at = stages
+        return self.stalled_at is None
+
+    def _keep(self, racing: list[Fitted], fitter: Fitter) -> None:
         """Polish the leaders until one passes the final check."""
         runners = [best.chains.take([0]) for best in racing[:3]]
         runners += [racing[0].chains.take([row]) for row in range(1, len(racing[0].chains))][:3]
         for chains in runners:
-            polished = grower.polish(chains)
-            if grower.monitor.cancelled:
-                return
+            polished = fitter.polish(chains)
             if self.results.offer(polished):
                 self.known[chains.stages] = polished
                 return
-
-    def _report(self, monitor: Monitor, done: float, stages: int, before: object) -> None:
-        leader = self.results.leader
-        message = plan.progress(stages, self.most)
-        monitor.report(done, message, leader.design if leader and leader is not before else None)
-
-
-def _survivors(racing: list[Fitted], stages: int) -> list[Fitted]:
-    """A terminal's error says little until some stages have set its timing right."""
-    ahead = racing[: max(round(_SURVIVORS * len(racing)), 3 if stages < 4 else 2)]
-    return [best for best in ahead if stages < 2 or best.merit[0] <= _HOPELESS * ahead[0].merit[0]]

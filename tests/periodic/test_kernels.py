@@ -8,7 +8,7 @@ import pytest
 from synth.limits import least_transmission_angle
 from synth.periodic import moves
 from synth.periodic.encoding import from_dimensions, to_design
-from synth.periodic.fitting import Evaluator
+from synth.periodic.evaluator import Evaluator
 from synth.periodic.kernels.stages import FIRST, GRADIENT, VALUE, WIDTH
 from synth.periodic.problem import Problem
 from synth.periodic.variables import LOG_ROD

@@ -5,7 +5,7 @@ from synth.errors import InputError, NoMechanismError
 from synth.limits import longest_link
 from synth.progress import Monitor
 from synth.response import respond
-from synth.search import synthesize
+from synth.search import COMPILING, synthesize
 from synth.spec.load import load_spec
 from synth.summary import stage_count, summarize
 from tests.periodic.specs import FOUR_MAXIMA, TRAPEZOID, chain_spec, sum_squares
@@ -84,7 +84,7 @@ def test_each_objective_is_least_when_it_is_minimized():
 def test_a_weighted_dwell_is_held_better():
     weighted = TRAPEZOID | {"weights": [{"between": [60, 110], "weight": 20}]}
     plain, held = (
-        np.abs(respond(synthesize(chain_spec(target)), 360).error[60:111]).max()
+        np.abs(respond(synthesize(chain_spec(target, effort=1)), 360).error[60:111]).max()
         for target in (TRAPEZOID, weighted)
     )
     assert held < plain / 3
@@ -150,13 +150,24 @@ def test_a_ratio_that_cannot_be_is_refused(mechanism):
     assert fault.value.key == "mechanism.gear_ratio"
 
 
-@pytest.mark.parametrize("mechanism", [{}, GEARED])
-def test_the_count_of_threads_changes_nothing(monkeypatch, mechanism):
+@pytest.mark.parametrize(
+    "spec",
+    [
+        chain_spec(stages=3, effort=1),
+        chain_spec(stages=3, mechanism=GEARED),
+        chain_spec(stages=None, wanted_error=0.05, effort=0.5),
+        chain_spec(FOUR_MAXIMA, 40, mechanism={"type": "slider-crank"}),
+    ],
+    ids=["in lanes", "racing ratios", "stopped by the error", "stalled"],
+)
+def test_the_count_of_threads_changes_nothing(monkeypatch, spec):
     found = []
     for threads in "1", "3":
         monkeypatch.setenv("LINKTUI_THREADS", threads)
-        design = synthesize(chain_spec(stages=3, mechanism=mechanism), seed=5)
-        found.append([one.dimensions for one in design.candidates])
+        reports = []
+        design = synthesize(spec, 5, Monitor(reports.append))
+        steps = [(step.fraction, step.message) for step in reports if step.message != COMPILING]
+        found.append(([one.dimensions for one in design.candidates], design.notes, steps))
     assert found[0] == found[1]
 
 

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from synth.arrays import Floats
 from synth.numerics.compiled import inline_kernel, kernel
 from synth.periodic.kernels.five_bar import (
@@ -11,10 +13,11 @@ from synth.periodic.kernels.five_bar import (
     second_crank,
 )
 from synth.periodic.kernels.slider import SLIDER_CRANK_BOUNDS, slider_crank
-from synth.periodic.kernels.stages import BOUNDS_A_STAGE, pass_stage
+from synth.periodic.kernels.stages import BOUNDS_A_STAGE, GRADIENT, pass_stage
 from synth.periodic.variables import (
     FIRST_STAGE_SIGN,
     FIVE_BAR_SIGN,
+    FIVE_BAR_SIZE,
     GEAR_DENOMINATOR,
     GEAR_NUMERATOR,
     GEAR_PHASE,
@@ -73,6 +76,19 @@ def run_chain(
         five_bar(x, sides, ratio, table, cos, sin, output, slopes)
     else:
         slider_crank(x, signs[SLIDER_SIGN], rules, cos, sin, output, slopes, bounds)
+
+
+@kernel
+def run_chains(chains: Floats, signs: Floats, rules: Floats, grid: Floats) -> Floats:
+    """A row of outputs for each chain, without its offset."""
+    count, stages = grid.shape[1], signs.shape[1] - FIRST_STAGE_SIGN
+    geared = rules[GEAR_DENOMINATOR] > 0
+    angles, table = np.zeros((2, count)), np.zeros((8, FIVE_BAR_SIZE))
+    outputs, slopes = np.zeros((len(chains), count)), np.zeros((chains.shape[1], count))
+    bounds = np.zeros((count_bounds(stages, geared), GRADIENT + FIVE_BAR_SIZE))
+    for i in range(len(chains)):
+        run_chain(chains[i], signs[i], rules, grid, angles, table, outputs[i], slopes, bounds)
+    return outputs
 
 
 @kernel
