@@ -97,7 +97,8 @@ def step_work(gears: Fraction | None, stages: int, samples: int) -> float:
 def _shares(count: int, work_a_row: float) -> Iterator[slice]:
     """Runs of rows that shrink towards the end, so that the threads finish together."""
     first, threads = 0, thread_count()
-    least, most = (math.ceil(work / work_a_row) for work in _WORK_A_SHARE)
+    limits = _WORK_A_SHARE if threads > 1 else (_WORK_A_CALL, _WORK_A_CALL)
+    least, most = (math.ceil(work / work_a_row) for work in limits)
     while first < count:
         size = min(most, max(least, (count - first) // threads))
         yield slice(first, first + size)
