@@ -74,7 +74,8 @@ class Fitter:
         x, signs = chains.x.copy(), np.ascontiguousarray(chains.signs)
         grid = problem.grid(self.samples(gears, stages, fineness), gears)
         rules, box = problem.rules(gears, power, exact=exact), problem.box(gears, stages)
-        scores = np.full((len(x), 2), _FIRST_DAMPING)
+        scores = np.full((len(x), 2), np.inf)
+        scores[:, DAMPING] = _FIRST_DAMPING
         work = step_work(gears, stages, grid.shape[1])
         steps_a_call = max(1, int(_WORK_A_CALL / work))
 
