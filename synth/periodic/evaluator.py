@@ -4,10 +4,9 @@ import numpy as np
 
 from synth.arrays import Floats
 from synth.periodic.encoding import Chains
-from synth.periodic.kernels.chain import chain_back, count_bounds, run_chain
-from synth.periodic.kernels.stages import GRADIENT
+from synth.periodic.kernels.chain import chain_back, new_workspace, run_chain
 from synth.periodic.problem import Problem
-from synth.periodic.variables import FIVE_BAR_SIZE, OFFSET
+from synth.periodic.variables import OFFSET
 
 
 class Evaluator:
@@ -16,12 +15,9 @@ class Evaluator:
     def __init__(self, problem: Problem, like: Chains, samples: int, exact: bool = False) -> None:
         self._grid = problem.grid(samples, like.gears)
         self._rules = problem.rules(like.gears, 2, exact=exact)
-        count = self._grid.shape[1]
         self._stages = like.stages
-        self._angles, self._table = np.zeros((2, count)), np.zeros((8, FIVE_BAR_SIZE))
-        self._slopes = np.zeros((like.x.shape[1], count))
-        rows = count_bounds(like.stages, bool(like.gears))
-        self.bounds = np.zeros((rows, GRADIENT + FIVE_BAR_SIZE))
+        space = new_workspace(like.x.shape[1], like.stages, self._rules, self._grid)
+        self._angles, self._table, self._slopes, self.bounds = space
 
     def output(self, x: Floats, signs: Floats) -> Floats:
         output = np.empty(self._grid.shape[1])

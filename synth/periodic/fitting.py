@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from synth.arrays import Floats
+from synth.numerics.tickets import Tickets, new_tickets
 from synth.parallel import run_jobs, thread_count
 from synth.periodic.encoding import Chains
 from synth.periodic.kernels.fit import DAMPING, MERIT, fit_chains
@@ -20,8 +22,8 @@ from synth.progress import Monitor
 # Work is counted, never timed, so that results do not depend on the machine. A unit is about a
 # microsecond. A kernel returns after this much, which is when a cancel is noticed.
 _WORK_A_CALL = 40_000
-# The least that is worth waking a thread for, and the most that another should have to wait for.
-_WORK_A_SHARE = (800, 8_000)
+# The least that is worth waking a thread for.
+_WORK_A_THREAD = 800
 _FIRST_DAMPING = 3.0
 _POLISH_STEPS = 50
 # The largest error is approached through ever higher powers of the errors.
@@ -70,7 +72,7 @@ class Fitter:
         self, chains: Chains, fineness: float, steps: int, power: int, *, exact: bool = False
     ) -> Fitted:
         """Up to `steps` steps for each chain. Raises `Cancelled` if the monitor is."""
-        problem, monitor, gears, stages = self.problem, self.monitor, chains.gears, chains.stages
+        problem, gears, stages = self.problem, chains.gears, chains.stages
         x, signs = chains.x.copy(), np.ascontiguousarray(chains.signs)
         grid = problem.grid(self.samples(gears, stages, fineness), gears)
         rules, box = problem.rules(gears, power, exact=exact), problem.box(gears, stages)
@@ -78,29 +80,29 @@ class Fitter:
         scores[:, DAMPING] = _FIRST_DAMPING
         work = step_work(gears, stages, grid.shape[1])
         steps_a_call = max(1, int(_WORK_A_CALL / work))
-
-        def improve(own: slice) -> None:
-            for done in range(0, max(steps, 1), steps_a_call):
-                if not monitor.cancelled and scores[own, DAMPING].any():
-                    now = min(steps_a_call, steps - done)
-                    fit_chains(x[own], signs[own], scores[own], rules, box, grid, now)
-
-        run_jobs(improve, _shares(len(x), (steps + 1) * work), monitor)
-        monitor.raise_if_cancelled()
+        for done in range(0, max(steps, 1), steps_a_call):
+            if not scores[:, DAMPING].any():
+                break
+            now = min(steps_a_call, steps - done)
+            improve = partial(fit_chains, x, signs, scores, rules, box, grid, now)
+            self._share_out(improve, len(x), (now + 1) * work)
         return Fitted.in_order(Chains(gears, x, signs), scores[:, MERIT])
+
+    def _share_out(
+        self, improve: Callable[[Tickets, int], None], rows: int, work_a_row: float
+    ) -> None:
+        """Make enough calls for one thread to do every row, and a spare for each other thread."""
+        tickets, most = new_tickets(), math.ceil(_WORK_A_CALL / work_a_row)
+        spare = min(thread_count() - 1, rows - 1, int(rows * work_a_row / _WORK_A_THREAD))
+
+        def call(_: int) -> None:
+            if tickets[0] < rows:
+                improve(tickets, most)
+
+        run_jobs(call, range(math.ceil(rows / most) + spare), self.monitor)
+        self.monitor.raise_if_cancelled()
 
 
 def step_work(gears: Fraction | None, stages: int, samples: int) -> float:
     size = (FIVE_BAR_SIZE if gears else SLIDER_CRANK_SIZE) + STAGE_SIZE * stages
     return 2 + samples * (size * (size + 60) / 25_000 + 0.02 * bool(gears)) + size**3 / 20_000
-
-
-def _shares(count: int, work_a_row: float) -> Iterator[slice]:
-    """Runs of rows that shrink towards the end, so that the threads finish together."""
-    first, threads = 0, thread_count()
-    limits = _WORK_A_SHARE if threads > 1 else (_WORK_A_CALL, _WORK_A_CALL)
-    least, most = (math.ceil(work / work_a_row) for work in limits)
-    while first < count:
-        size = min(most, max(least, (count - first) // threads))
-        yield slice(first, first + size)
-        first += size

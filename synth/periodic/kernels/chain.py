@@ -40,6 +40,16 @@ def count_bounds(stages: int, geared: bool) -> int:
 
 
 @kernel
+def new_workspace(
+    size: int, stages: int, rules: Floats, grid: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The `angles`, `table`, `slopes` and `bounds` that `run_chain` needs for `size` variables."""
+    count, rows = grid.shape[1], count_bounds(stages, rules[GEAR_DENOMINATOR] > 0)
+    angles, table = np.zeros((2, count)), np.zeros((8, FIVE_BAR_SIZE))
+    return angles, table, np.zeros((size, count)), np.zeros((rows, GRADIENT + FIVE_BAR_SIZE))
+
+
+@kernel
 def run_chain(
     x: Floats,
     signs: Floats,
@@ -81,11 +91,9 @@ def run_chain(
 @kernel
 def run_chains(chains: Floats, signs: Floats, rules: Floats, grid: Floats) -> Floats:
     """A row of outputs for each chain, without its offset."""
-    count, stages = grid.shape[1], signs.shape[1] - FIRST_STAGE_SIGN
-    geared = rules[GEAR_DENOMINATOR] > 0
-    angles, table = np.zeros((2, count)), np.zeros((8, FIVE_BAR_SIZE))
-    outputs, slopes = np.zeros((len(chains), count)), np.zeros((chains.shape[1], count))
-    bounds = np.zeros((count_bounds(stages, geared), GRADIENT + FIVE_BAR_SIZE))
+    stages = signs.shape[1] - FIRST_STAGE_SIGN
+    angles, table, slopes, bounds = new_workspace(chains.shape[1], stages, rules, grid)
+    outputs = np.zeros((len(chains), grid.shape[1]))
     for i in range(len(chains)):
         run_chain(chains[i], signs[i], rules, grid, angles, table, outputs[i], slopes, bounds)
     return outputs

@@ -10,8 +10,9 @@ import numpy as np
 
 from synth.arrays import Floats
 from synth.numerics.compiled import kernel
-from synth.periodic.kernels.chain import WANTED, WEIGHT, chain_back, count_bounds, run_chain
-from synth.periodic.kernels.stages import GRADIENT, VALUE
+from synth.numerics.tickets import Tickets, take_ticket
+from synth.periodic.kernels.chain import WANTED, WEIGHT, chain_back, new_workspace, run_chain
+from synth.periodic.kernels.stages import VALUE
 from synth.periodic.kernels.step import (
     bound_after,
     dot,
@@ -20,14 +21,7 @@ from synth.periodic.kernels.step import (
     substitute,
     take_step,
 )
-from synth.periodic.variables import (
-    FIRST_STAGE_SIGN,
-    FIVE_BAR_SIZE,
-    GEAR_DENOMINATOR,
-    OFFSET,
-    POWER,
-    STIFFNESS,
-)
+from synth.periodic.variables import FIRST_STAGE_SIGN, OFFSET, POWER, STIFFNESS
 
 # The columns of `scores`. DAMPING is relative to the cost, and is 0 once a fit has converged.
 MERIT, DAMPING = range(2)
@@ -109,16 +103,19 @@ def fit_chains(
     box: Floats,
     grid: Floats,
     steps: int,
+    tickets: Tickets,
+    most: int,
 ) -> None:
-    """Improve each row of `chains` in place by up to `steps` steps, and fill its scores."""
+    """Improve rows of `chains` in place by up to `steps` steps, and fill their scores.
+
+    A call takes up to `most` rows by `tickets`, so calls on several threads finish together.
+    """
     n, m, power = chains.shape[1], grid.shape[1], rules[POWER]
     stages = signs.shape[1] - FIRST_STAGE_SIGN
-    rows = count_bounds(stages, rules[GEAR_DENOMINATOR] > 0)
-    slopes, new_slopes = np.zeros((n, m)), np.zeros((n, m))
-    width = GRADIENT + FIVE_BAR_SIZE
-    bounds, new_bounds = np.zeros((rows, width)), np.zeros((rows, width))
+    angles, table, slopes, bounds = new_workspace(n, stages, rules, grid)
+    _, _, new_slopes, new_bounds = new_workspace(n, stages, rules, grid)
     matrix, cholesky = np.zeros((n + 4, n + 4)), np.zeros((n + 4, n + 4))
-    angles, table, room = np.zeros((2, m)), np.zeros((8, FIVE_BAR_SIZE)), np.zeros((3, n))
+    rows, room = len(bounds), np.zeros((3, n))
     lines, vectors = np.zeros((7, m)), np.zeros((5, max(n, rows)))
     output, misses, new_misses, factor = lines[0], lines[1], lines[2], lines[3]
     residual, pull, scratch = lines[4], lines[5], lines[6]
@@ -129,8 +126,13 @@ def fit_chains(
     for i in range(n):
         every[i] = i
 
-    for chain in range(len(chains)):
+    for _ in range(most):
+        chain = take_ticket(tickets)
+        if chain >= len(chains):
+            break
         x, damping = chains[chain], scores[chain, DAMPING]
+        if damping == 0:
+            continue
         for i in range(n):
             x[i] = min(max(x[i], box[0, i]), box[1, i])
         for j in range(m):
