@@ -1,19 +1,15 @@
-"""Chains: the search beside the paper's method, its errors, its use of cores, and its growth."""
+"""Chains: the search beside the paper's method, its errors, and its growth."""
 
 import math
-import multiprocessing
-import os
 import time
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
-from benchmarks.table import Row, best_time, times_in_turn
+from benchmarks.table import Row, best_time
 from linktui.sources import spec_with
-from synth.parallel import thread_count
 from synth.periodic import moves
 from synth.periodic.evaluator import Evaluator
 from synth.periodic.problem import Problem
@@ -58,8 +54,7 @@ _PROBLEMS: tuple[tuple[str, str, Mapping[str, Any], str], ...] = (
 def measure() -> list[Row]:
     flagship = load_spec("nine-drag-links")
     synthesize(spec_with(flagship, {"search.effort": 0.01}))  # so that compiling is not timed
-    cores = (_cores(stages) for stages in (9, 20))
-    return [*_errors(), _race(flagship), *cores, _growth(flagship)]
+    return [*_errors(), _race(flagship), _growth(flagship)]
 
 
 def _run(spec: Spec, seed: int) -> tuple[float, float]:
@@ -90,33 +85,6 @@ def _race(flagship: Spec) -> Row:
         f"Median time to pass {_PUBLISHED}, at 3°",
         f"{quick:.2f} s: {slow / quick:.0f} times sooner",
         f"`ali`: {slow:.1f} s, passing with {passed} of {len(_SEEDS)} seeds; goal 30 times",
-    )
-
-
-def _search_on_one_core(stages: int) -> None:
-    with mock.patch.dict(os.environ, LINKTUI_THREADS="1"):
-        _search(stages)
-
-
-def _search(stages: int) -> None:
-    synthesize(spec_with(load_spec("nine-drag-links"), {"mechanism.drag_links": stages}))
-
-
-def _cores(stages: int) -> Row:
-    """Virtual cores may share a real one. Separate searches, one on each, show what they give."""
-    cores = thread_count()
-    with multiprocessing.get_context("spawn").Pool(cores, _search_on_one_core, (1,)) as pool:
-        together, alone, separate = times_in_turn(
-            partial(_search, stages),
-            partial(_search_on_one_core, stages),
-            partial(pool.map, _search_on_one_core, [stages] * cores),
-            rounds=7,
-        )
-    return Row(
-        f"The search for {stages} drag-links on {cores} cores, median of 7",
-        f"{together:.2f} s: {alone / together:.2f} times the speed",
-        f"one core: {alone:.2f} s; goal 1.6 times on two; "
-        f"separate searches get {cores * alone / separate:.2f} times",
     )
 
 

@@ -1,6 +1,5 @@
 """What a benchmark reports, and how it is timed."""
 
-import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,9 +22,3 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - started)
     return min(times)
-
-
-def times_in_turn(*works: Callable[[], object], rounds: int) -> list[float]:
-    """The median seconds of each. They take turns, so that a machine's drift falls on all alike."""
-    times = [[best_time(work, 1) for work in works] for _ in range(rounds)]
-    return [statistics.median(own) for own in zip(*times, strict=True)]
