@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -11,7 +10,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 from unittest import mock
 
-from benchmarks.table import Row, best_time
+from benchmarks.table import Row, best_time, run_python
 
 if TYPE_CHECKING:
     from linktui.app.shell import Linktui
@@ -22,8 +21,8 @@ _SECONDS = 4.0
 
 def measure() -> list[Row]:
     with _own_state():
-        help_time = best_time(lambda: _run("-m", "linktui", "--help"), 5)
-        first = best_time(lambda: _run("-m", "benchmarks.app"), 5)
+        help_time = best_time(lambda: run_python("-m", "linktui", "--help"), 5)
+        first = best_time(lambda: run_python("-m", "benchmarks.app"), 5)
         rows = [
             Row("`linktui --help`", f"{help_time:.2f} s", "goal 0.3 s"),
             Row("The app's first screen, from starting Python", f"{first:.2f} s", "goal 1 s"),
@@ -40,10 +39,6 @@ def measure() -> list[Row]:
 def _own_state() -> Iterator[None]:
     with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, LINKTUI_STATE=folder):
         yield
-
-
-def _run(*arguments: str) -> None:
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
 def _app(source: str | None, written: Any) -> "Linktui":

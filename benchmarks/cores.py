@@ -2,8 +2,6 @@
 
 import multiprocessing
 import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -15,7 +13,7 @@ from unittest import mock
 import numpy as np
 from scipy.stats import bootstrap
 
-from benchmarks.table import Row, best_time
+from benchmarks.table import Row, best_time, run_python
 from linktui.sources import spec_with
 from synth.arrays import Floats
 from synth.parallel import thread_count
@@ -80,7 +78,7 @@ def _get_ready(ready: Barrier) -> None:
 def _command(seed: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         words = ["synth", _SAMPLE, "--seed", str(seed), "-o", str(Path(folder, "design.json"))]
-        subprocess.run([sys.executable, "-m", "linktui", *words], check=True, capture_output=True)
+        run_python("-m", "linktui", *words)
 
 
 def _on_one_core(run: _Run, seed: int) -> None:

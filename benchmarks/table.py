@@ -1,5 +1,7 @@
 """What a benchmark reports, and how it is timed."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,3 +24,8 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - started)
     return min(times)
+
+
+def run_python(*arguments: str) -> None:
+    """In a new process, so that its start and imports are timed too."""
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
