@@ -48,6 +48,7 @@ _TASKS_OF: Mapping[str, tuple[str, ...]] = {
     "target.closed": ("path",),
     "target.timing": ("path",),
     "target.rotation": ("path",),
+    "mechanism.links": ("path",),
     "mechanism.drag_links": ("periodic",),
     "mechanism.least_drag_links": ("periodic",),
     "mechanism.gear_ratio": ("periodic",),
@@ -57,6 +58,10 @@ _TASKS_OF: Mapping[str, tuple[str, ...]] = {
     "limits.full_rotation": (*_GENERATORS, "path"),
     "limits.input_pivot": (*_GENERATORS, "path"),
     "limits.output_pivot": (*_GENERATORS, "path"),
+    "limits.keep_in": ("path",),
+    "limits.keep_out": ("path",),
+    "limits.velocity": ("periodic",),
+    "limits.acceleration": ("periodic",),
 }
 _TYPES_OF = {"gear_ratio": ("geared-five-bar",), "input_link": ("stephenson-2", "stephenson-3")}
 _SOURCES = {

@@ -15,11 +15,16 @@ Task = Literal["periodic", "function", "two-input", "path"]
 Objective = Literal["rms", "max", "mean", "as-built"]
 
 MOST_DRAG_LINKS = 200
+MOST_LINKS = 16
+MOST_REGIONS = 20
 DEFAULT_LINK_RATIO = 10.0
 
 
 class MechanismSpec(Section):
     type: str = Field("auto", description="The family, or auto to let the search choose")
+    links: int = Field(
+        4, ge=4, le=MOST_LINKS, description="At most this many links, the ground among them"
+    )
     drag_links: int | None = Field(
         None, ge=0, le=MOST_DRAG_LINKS, description="At most this many stages"
     )
@@ -37,6 +42,13 @@ class Box(Section):
     y: Range
 
 
+class Region(Section):
+    """A box in the target's coordinates. A range that is left out has no ends."""
+
+    x: Range | None = None
+    y: Range | None = None
+
+
 class Limits(Section):
     transmission_angle: float = Field(30, ge=0, lt=90, description="Least, in every loop")
     link_ratio: float | None = Field(None, gt=1, description="Longest over shortest in a loop")
@@ -46,6 +58,15 @@ class Limits(Section):
     full_rotation: bool = Field(False, description="The crank must be able to turn fully")
     input_pivot: Range | Box | None = Field(None, description="A point or a box")
     output_pivot: Range | Box | None = Field(None, description="A point or a box")
+    keep_in: Region | None = Field(None, description="A box that holds the links and the frame")
+    keep_out: tuple[Region, ...] = Field(
+        (), max_length=MOST_REGIONS, description="Boxes that the links and the frame stay out of"
+    )
+    velocity: float | None = Field(None, gt=0, description="The output's most, for a radian")
+    acceleration: float | None = Field(None, gt=0, description="The output's most, for a radian²")
+    efficiency: float | None = Field(None, gt=0, lt=1, description="Least, such as 0.7")
+    pin_force: float | None = Field(None, gt=0, description="Most on any pin, in N")
+    size: float | None = Field(None, gt=0, description="The machine's longer side, in build.units")
 
     @property
     def ratio(self) -> float:

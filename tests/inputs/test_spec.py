@@ -179,7 +179,8 @@ def test_a_target_is_made_once():
 
 
 def test_the_manual_has_every_key_and_its_examples_load():
-    page = (Path(__file__).parents[2] / "docs" / "spec.md").read_text(encoding="utf-8")
+    docs = Path(__file__).parents[2] / "docs"
+    page = "".join((docs / name).read_text(encoding="utf-8") for name in ("spec.md", "target.md"))
     shared = {
         key for task in TASKS for key in keys_for(task) if not key.startswith(("build.", "search."))
     }
