@@ -1,7 +1,7 @@
 """A design laid out and analysed as the machine that it would be, and its size in words."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+from threading import Lock
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from synth.progress import Monitor
 
 _STEPS = 1440
 _COARSE_STEPS = 360
+_MOST_KNOWN = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +27,32 @@ class Appraisal:
     analysis: Analysis
 
 
-_KNOWN: WeakKeyDictionary[Design, Appraisal] = WeakKeyDictionary()
+# The latest appraisals, by the identity of a design's spec and dimensions. Those stay the same as
+# it gains notes and alternatives, and holding the design keeps them from being used again.
+_KNOWN: dict[tuple[int, int], tuple[Design, Appraisal]] = {}
+_KEEPING = Lock()
 
 
 def appraise(design: Design, monitor: Monitor | None = None) -> Appraisal:
     """It is made once for each design, since a command needs it at several points."""
+    key = id(design.spec), id(design.dimensions)
+    known = _KNOWN.get(key) or (design, _appraise(design, monitor))
+    with _KEEPING:
+        _KNOWN.pop(key, None)
+        _KNOWN[key] = known
+        if len(_KNOWN) > _MOST_KNOWN:
+            del _KNOWN[next(iter(_KNOWN))]
+    return known[1]
+
+
+def _appraise(design: Design, monitor: Monitor | None) -> Appraisal:
     from export.layout import lay_out
 
-    if design not in _KNOWN:
-        try:
-            assembly = lay_out(design, monitor)
-        except LayoutError as fault:
-            _KNOWN[design] = Appraisal(None, str(fault), analyse(design, None, _STEPS))
-        else:
-            _KNOWN[design] = Appraisal(assembly, None, analyse(design, assembly.structure, _STEPS))
-    return _KNOWN[design]
+    try:
+        assembly = lay_out(design, monitor)
+    except LayoutError as fault:
+        return Appraisal(None, str(fault), analyse(design, None, _STEPS))
+    return Appraisal(assembly, None, analyse(design, assembly.structure, _STEPS))
 
 
 def built_length(design: Design, mm: float) -> str:

@@ -56,6 +56,14 @@ def judge(design: Design, monitor: Monitor | None = None) -> Verdict:
     return _KNOWN[design]
 
 
+def outcome_of(design: Design) -> Outcome:
+    """That of `judge`, without the search for a cure."""
+    built = appraise(design)
+    if design.mechanism.change_points or built.analysis.dead.any():
+        return "bind"
+    return "no-layout" if built.fault else _trouble(design, built.analysis)[0]
+
+
 def _judge(design: Design, monitor: Monitor) -> Verdict:
     built = appraise(design, monitor)
     analysis = built.analysis

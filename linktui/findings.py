@@ -8,6 +8,7 @@ import numpy as np
 
 from export.appraisal import appraise, built_size
 from export.assembly import Assembly
+from export.outlook import made_margins, made_warnings, outlook
 from export.verdict import judge
 from synth.analysis import Analysis, as_built_error
 from synth.analysis.advice import stage_warnings, weight_warnings
@@ -20,6 +21,8 @@ from synth.designs.summary import summarize
 from synth.progress import Monitor
 
 _DIMENSIONS_LISTED = _STRAINS_LISTED = 5
+# Candidates are laid out, in their order, until they have had this many loops in all.
+_LOOPS_LAID_OUT = 70
 
 
 def findings(design: Design, monitor: Monitor) -> dict[str, Any]:
@@ -30,7 +33,9 @@ def findings(design: Design, monitor: Monitor) -> dict[str, Any]:
         built.analysis,
         judge(design, monitor.part(0.6, 1)),
     )
-    running = analysis.running
+    running, made = analysis.running, made_margins(design)
+    # Where the parts are measured against a region, that replaces their centre lines.
+    limits = {one.key: one for one in (*summary.margins, *made)}.values()
     jams = running.jams or bool(analysis.dead.any())
     return _plain(
         {
@@ -47,7 +52,7 @@ def findings(design: Design, monitor: Monitor) -> dict[str, Any]:
             "transmission_angles": {p: angle.min() for p, angle in analysis.transmission.items()},
             "limits": [
                 {"key": one.key, "value": one.value, "limit": one.limit, "holds": bool(one.holds)}
-                for one in summary.margins
+                for one in limits
             ],
             "scale": analysis.scale,
             "size": built_size(design, analysis.scale),
@@ -71,6 +76,7 @@ def findings(design: Design, monitor: Monitor) -> dict[str, Any]:
             "warnings": [
                 *verdict.warnings,
                 *summary.warnings,
+                *made_warnings(design),
                 *weight_warnings(design, analysis),
                 *stage_warnings(design, analysis.build),
                 *(assembly.warnings if assembly else ()),
@@ -86,20 +92,30 @@ def built_structure(design: Design) -> Structure:
 
 
 def candidate_rows(design: Design) -> list[dict[str, Any]]:
-    rows = []
+    """For a candidate that is not laid out, the error as built is an estimate."""
+    rows, loops = [], 0
     for index, candidate in enumerate(design.candidates):
         summary = summarize(candidate)
+        seen = outlook(candidate) if loops < _LOOPS_LAID_OUT else None
+        loops += len(candidate.mechanism.loops)
         rows.append(
             {
                 "index": index,
                 "type": candidate.type,
                 "title": summary.title,
                 "stages": summary.stages,
+                "links": summary.links,
                 "error": summary.error,
-                "as_built": as_built_error(candidate),
+                "as_built": seen.as_built if seen else as_built_error(candidate),
                 "transmission_angle": summary.transmission_angle,
                 "longest_link": summary.longest_link,
-                "scale": natural_scale(candidate),
+                "scale": appraise(candidate).analysis.scale if seen else natural_scale(candidate),
+                "verdict": seen and seen.verdict,
+                "buildable": seen and seen.buildable,
+                "size": list(seen.size) if seen and seen.size else None,
+                "layers": seen and seen.layers,
+                "parts": seen and seen.parts,
+                "efficiency": seen and seen.efficiency,
             }
         )
     return _plain(rows)

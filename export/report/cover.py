@@ -15,6 +15,7 @@ from export.film.faces import faces_of, swept
 from export.film.lettering import capitalised, shortened, width_of, wrapped
 from export.film.shaded import ShadedView
 from export.film.style import Rect, tint
+from export.outlook import made_warnings
 from export.report.document import LEADING, SMALL, TEXT, THEME, WARNING, Document
 from export.verdict import Verdict
 from synth.analysis import Analysis
@@ -45,7 +46,11 @@ def cover(
     made = f"{capitalised(design.title)}, with {built_size(design, assembly.scale)} as built"
     document.paragraph(made, 11.5, THEME.muted)
 
-    advice = (*weight_warnings(design, analysis), *stage_warnings(design, analysis.build))
+    advice = (
+        *made_warnings(design),
+        *weight_warnings(design, analysis),
+        *stage_warnings(design, analysis.build),
+    )
     warnings = (*summary.warnings, *assembly.warnings, *advice)
     told = sum(len(wrapped(f"Warning: {one}", width - 12, TEXT)) + 0.3 for one in warnings)
     left = document.y - document.area.bottom - _TILES - 30 - told * LEADING * TEXT

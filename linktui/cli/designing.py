@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from export.appraisal import appraise
+from export.choice import best_machine, find_design
+from export.outlook import made_warnings
 from linktui.cli import console, wording
 from linktui.cli.destinations import beside, require_writable_file
 from linktui.cli.interrupts import run_stoppable
@@ -15,23 +17,32 @@ from linktui.cli.progress import showing_progress
 from linktui.sources import design_with, is_design_file, open_design, open_spec, spec_with
 from synth.analysis.advice import stage_warnings
 from synth.designs.design import Design
+from synth.designs.response import respond
 from synth.designs.summary import pick_stages, summarize
 from synth.errors import Cancelled, InputError
 from synth.files.design import save_design
 from synth.progress import Monitor, Progress
-from synth.search import synthesize
+
+_WORTH_SAYING = 1.2
 
 
 def synth(source: str, seed: int, start: str | None, settings: dict[str, Any], path: Path) -> None:
     _require_design_destination(path, source)
-    design = search(source, seed, start, settings, path)
+    design = search(source, seed, start, settings, path, to_make=False)
     save_design(design, path)
     show_summary(design)
+    show_better_machine(design, source, settings)
     console.show(f"Wrote {path}")
 
 
 def search(
-    source: str, seed: int, start: str | None, settings: dict[str, Any], path: Path
+    source: str,
+    seed: int,
+    start: str | None,
+    settings: dict[str, Any],
+    path: Path,
+    *,
+    to_make: bool,
 ) -> Design:
     """`path` is where the design will go: a stopped search leaves its best beside that."""
     spec = spec_with(open_spec(source), settings)
@@ -42,8 +53,18 @@ def search(
         )
     earlier = None if start is None else open_design(start)
     if spec.dimensions is not None and earlier is None:
-        return synthesize(spec, seed)
-    return _improve("Searching", lambda monitor: synthesize(spec, seed, monitor, earlier), path)
+        return find_design(spec, seed)
+    find = best_machine if to_make else find_design
+    return _improve("Searching", lambda monitor: find(spec, seed, monitor, earlier), path)
+
+
+def show_better_machine(design: Design, source: str, settings: dict[str, Any]) -> None:
+    """Only after a search for the drawing, and if making adds much to its error."""
+    spec, built = design.spec, appraise(design).analysis
+    if spec.search.minimize == "as-built" or spec.dimensions or is_design_file(source):
+        return
+    if built.as_built_rms > _WORTH_SAYING * respond(design).measure("rms"):
+        console.show(wording.better_machine(source, design.seed, settings))
 
 
 def pick(
@@ -110,7 +131,7 @@ def tune(
 def show_summary(design: Design, before: Design | None = None) -> None:
     summary, built = summarize(design), appraise(design).analysis
     console.show(wording.summary(design, summary, built, before))
-    console.warn([*summary.warnings, *stage_warnings(design, built.build)])
+    console.warn([*summary.warnings, *made_warnings(design), *stage_warnings(design, built.build)])
 
 
 def _require_design_destination(path: Path, source: str) -> None:

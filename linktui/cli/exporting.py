@@ -9,6 +9,7 @@ from export.appraisal import appraise
 from export.film.options import FilmOptions, parse_size
 from export.folder import DEFAULT_FORMATS, ExportOptions, export_design, read_formats
 from export.formats import FILM_FILES
+from export.outlook import made_warnings
 from export.verdict import Verdict, judge
 from linktui.cli import console, designing, wording
 from linktui.cli.destinations import beside, require_writable_folder
@@ -59,7 +60,7 @@ def request(
 def export(source: str, settings: dict[str, Any], asked: Request) -> None:
     design = design_with(open_design(source), settings)
     verdict = _show_verdict(design)
-    console.warn(summarize(design).warnings)
+    console.warn([*summarize(design).warnings, *made_warnings(design)])
     _write(design, verdict, asked)
 
 
@@ -67,10 +68,11 @@ def make(
     source: str, seed: int, start: str | None, settings: dict[str, Any], asked: Request
 ) -> None:
     path = asked.folder / "design.json"
-    design = designing.search(source, seed, start, settings, path)
+    design = designing.search(source, seed, start, settings, path, to_make=True)
     try:
         verdict = _show_verdict(design)
         designing.show_summary(design)
+        designing.show_better_machine(design, source, settings)
         _write(design, verdict, asked)
     except LayoutError:
         raise  # the export has saved the design, and says so

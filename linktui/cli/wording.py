@@ -1,12 +1,14 @@
 """Results as text."""
 
-import math
+import json
+import re
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from export.appraisal import appraise, built_error, built_size, exceeds_range
+from export.appraisal import appraise, built_error, built_length, built_size, exceeds_range
 from linktui.cli.console import columns
 from synth.analysis import Analysis, as_built_error
 from synth.designs.design import Design
@@ -36,20 +38,54 @@ def candidates(design: Design, rows: Sequence[Mapping[str, Any]]) -> str:
     objective = design.spec.search.minimize
     nominal = "rms" if objective == "as-built" else objective
     made = "max" if objective == "max" else "rms"
-    errors = f"Error ({nominal})", f"As built ({made}, estimated)"
-    heads = "Index", "Mechanism", *errors, "Angle", "Longest"
+    heads = "Index", "Mechanism", f"Error ({nominal})", f"As built ({made})", "Angle"
     cells = (
         (
             str(row["index"]),
             row["title"],
             "no target" if row["error"] is None else _number(row["error"]) + _unit(one),
-            _made(one, row["scale"], math.inf if row["as_built"] is None else row["as_built"]),
-            f"{row['transmission_angle']:.1f}°",
-            _number(row["longest_link"]),
+            _briefly(one, row["as_built"]) + ("" if row["parts"] else ", estimated"),
+            f"{row['transmission_angle']:.0f}°",
+            *_as_made(one, row),
         )
         for one, row in zip(design.candidates, rows, strict=True)
     )
-    return columns([heads, *cells])
+    return columns([(*heads, "Size", "Layers", "Parts", "Efficiency", "Verdict"), *cells])
+
+
+def _briefly(design: Design, error: float | None) -> str:
+    if error is None or exceeds_range(design, error):
+        return "over the range"
+    return _number(error, 3) + _unit(design)
+
+
+def _as_made(design: Design, row: Mapping[str, Any]) -> list[str]:
+    if row["size"] is None:
+        return ["", "", "", "", row["verdict"] or "not laid out"]
+    longer, shorter = (built_length(design, side) for side in row["size"])
+    size = f"{longer.partition(' ')[0]} x {shorter}"
+    efficiency = f"{row['efficiency'] or 0:.0%}"
+    return [size, str(row["layers"]), str(row["parts"]), efficiency, row["verdict"]]
+
+
+def better_machine(source: str, seed: int, settings: Mapping[str, Any]) -> str:
+    """The command that searches the same spec for the best machine once made."""
+    changed = {**settings, "search.minimize": "as-built"}
+    words = ["linktui", "make", source, "-o", "machine", *(["--seed", str(seed)] if seed else [])]
+    for key, value in changed.items():
+        words += ["--set", f"{key}={_setting(value)}"]
+    return f"This is the best on paper. For the best machine once made:\n  {shlex.join(words)}"
+
+
+def _setting(value: Any) -> str:
+    """As `--set` reads it."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_setting(own)}" for key, own in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_setting, value)) + "]"
+    if value is None or (isinstance(value, str) and re.fullmatch(r"[a-z]+(-[a-z0-9]+)*", value)):
+        return value or ""
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def estimate(design: Design) -> str:

@@ -22,12 +22,14 @@ _ROTATION_DEGREES = 0.1
 class Summary:
     """`figures` are those of `error_figures`, and `error` is the one that the spec minimizes.
 
-    A design with no target has neither. `warnings` state the limits that are broken. `notes` come
+    A design with no target has neither. `links` counts the ground too.
+    `warnings` state the limits that are broken. `notes` come
     from the target and the search.
     """
 
     title: str
     stages: int
+    links: int
     error: float | None
     figures: Mapping[str, float]
     transmission_angle: float
@@ -60,6 +62,7 @@ def summarize(design: Design, steps: int = FINE_STEPS) -> Summary:
     return Summary(
         title=design.title,
         stages=stage_count(design),
+        links=len(mechanism.bodies),
         error=response.measure(design.spec.search.minimize) if design.target else None,
         figures=figures,
         transmission_angle=least_transmission_angle(mechanism, response.at),

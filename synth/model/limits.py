@@ -7,7 +7,10 @@ import numpy as np
 
 from synth.arrays import Floats
 from synth.model.mechanism import GROUND, Mechanism, Positions
+from synth.model.regions import Regions, centre_lines
 from synth.spec.model import Box, Limits
+
+RATES = ("velocity", "acceleration")
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,10 @@ class Margin:
     limit: float
     spare: float
 
+    @classmethod
+    def of_most(cls, key: str, value: float, limit: float) -> "Margin":
+        return cls(key, value, limit, 1 - value / limit)
+
     @property
     def holds(self) -> bool:
         return self.spare > -1e-4
@@ -29,6 +36,8 @@ class Margin:
             return f"The transmission angle falls to {self.value:.1f}°; the limit is {limit}°."
         if self.key == "full_rotation":
             return "The crank cannot turn fully, which limits.full_rotation asks for."
+        if self.key.startswith("keep"):
+            return f"The machine reaches {value} past the edge of limits.{self.key}."
         if self.key.endswith("pivot"):
             return f"The pivot lies {value} from where limits.{self.key} puts it."
         return f"The {self.key.replace('_', ' ')} is {value}; limits.{self.key} is {limit}."
@@ -91,10 +100,7 @@ def margins(limits: Limits, mechanism: Mechanism, at: Positions) -> list[Margin]
     def least(key: str, value: float, limit: float) -> Margin:
         return Margin(key, value, limit, (value - limit) / max(limit, 1))
 
-    def most(key: str, value: float, limit: float) -> Margin:
-        return Margin(key, value, limit, 1 - value / limit)
-
-    angle = least_transmission_angle(mechanism, at)
+    most, angle = Margin.of_most, least_transmission_angle(mechanism, at)
     found = [least("transmission_angle", angle, limits.transmission_angle)]
     if np.isfinite(limits.ratio):
         found.append(most("link_ratio", max(link_ratios(mechanism), default=1.0), limits.ratio))
@@ -116,7 +122,20 @@ def margins(limits: Limits, mechanism: Mechanism, at: Positions) -> list[Margin]
         if place is not None:
             miss = _distance_outside(place, mechanism.home[point])
             found.append(Margin(key, miss, 0, -miss / longest_link(mechanism)))
+    if regions := Regions.of(limits):
+        for key, depth in regions.intrusions(centre_lines(mechanism, at)).items():
+            found.append(Margin(key, depth, 0, -depth / longest_link(mechanism)))
+    for order, key in enumerate(RATES, 1):
+        if limit := getattr(limits, key):
+            rates = rates_of(mechanism.reading(at), mechanism, order)
+            found.append(most(key, float(np.abs(rates).max()), limit))
     return found
+
+
+def rates_of(values: Floats, mechanism: Mechanism, order: int) -> Floats:
+    """The first or second derivative, for a radian of the input, of values over a whole period."""
+    step, once = abs(mechanism.inputs[0].sweep) / (len(values) - 1), values[:-1]
+    return np.diff(np.r_[once, once[:order]], order) / step**order
 
 
 def _distance_outside(place: tuple[float, float] | Box, point: complex) -> float:
