@@ -28,6 +28,9 @@ MOST_ALTERNATIVES = 1_000
 # By version: what turns a file of that version into one of the next.
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 
+# What linktui did before it had these keys. A file that needs one and records none is that old.
+_BEFORE_THE_KEY: Mapping[str, Any] = {"target.keep_corners": False}
+
 _CHECKED_STEPS = 360
 _WIDTH = 100
 
@@ -173,9 +176,10 @@ def _spec(table: Mapping[str, Any], defaults: Mapping[str, Any]) -> Spec:
     # One default can follow from another, as a link's width does from its pin's diameter.
     while True:
         today = defaults_in_force(spec)
+        earlier = {key: value for key, value in _BEFORE_THE_KEY.items() if key in today}
         differing = {
             key: value
-            for key, value in defaults.items()
+            for key, value in {**earlier, **defaults}.items()
             if key not in changed and today.get(key) != value
         }
         if not differing:

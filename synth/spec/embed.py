@@ -6,21 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from synth.arrays import Floats
 from synth.errors import InputError
 from synth.spec.model import Spec
 from synth.spec.target import TargetSpec
 from synth.spec.wording import nearest, quoted
 from synth.target.columns import Picked, pick_points
+from synth.target.cycles import as_one_period, at_equal_steps
 from synth.target.drawing import read_drawing
+from synth.target.file_kinds import DRAWING_SUFFIXES
+from synth.target.lengths import MM_PER, sized
 from synth.target.period import infer_period
 from synth.target.table import parse_table, read_table
 
 # These say where the points come from, and have no meaning once they are read.
-SOURCE_KEYS = ("file", "columns", "layer")
+SOURCE_KEYS = ("file", "columns", "layer", "curve")
+# A file may supply these where the spec leaves them out.
+FOUND_KEYS = ("period", "interpolation", "units")
 
 
 def is_drawing(file: str | None) -> bool:
-    return file is not None and file.strip().lower().endswith(".dxf")
+    return file is not None and file.strip().lower().endswith(tuple(DRAWING_SUFFIXES))
 
 
 def embedded(spec: Spec, folder: Path | None, pasted: str | None = None) -> Spec:
@@ -30,15 +36,13 @@ def embedded(spec: Spec, folder: Path | None, pasted: str | None = None) -> Spec
         return spec
     notes = list(target.notes)
     try:
-        if target.file is None:
-            found = _from_table(
-                spec, pick_points(parse_table(pasted or ""), spec.task, target.columns), notes
-            )
-        elif is_drawing(target.file):
-            found = _from_drawing(target, _locate(target.file, folder, notes), notes)
+        path = None if target.file is None else _locate(target.file, folder, notes)
+        if path and is_drawing(target.file):
+            found = _from_drawing(spec, path, notes)
         else:
-            table = read_table(_locate(target.file, folder, notes))
-            found = _from_table(spec, pick_points(table, spec.task, target.columns), notes)
+            table = read_table(path) if path else parse_table(pasted or "")
+            picked = pick_points(table, spec.task, target.columns, target.curve)
+            found = _from_table(spec, picked, notes)
     except InputError as fault:
         key = "target.points" if target.file is None else "target.file"
         raise InputError(fault.problem, fault.key or key) from None
@@ -82,29 +86,53 @@ def _entry(folder: Path, name: str) -> str | None:
 
 def _from_table(spec: Spec, picked: Picked, notes: list[str]) -> dict[str, Any]:
     notes += picked.notes
-    points, target = picked.points.copy(), spec.target
+    points, units, target = picked.points.copy(), picked.units, spec.target
     found: dict[str, Any] = {}
+    if len(units) == 1:
+        points, units = at_equal_steps(points[:, 0], spec, notes), ("", *units)
     if target.theta or target.alpha:
-        radians = [unit == "radians" for unit in picked.units]
+        radians = [unit == "radians" for unit in units]
         points[:, radians] = np.degrees(points[:, radians])
         if any(radians):
             notes.append("Columns in radians were turned into degrees.")
-    moves = len(points) > 1 and np.ptp(points, axis=0).all()
-    if spec.task == "periodic" and target.period is None and picked.units[0] and moves:
-        found["period"], remarks = infer_period(points[:, 0], points[:, 1], picked.units[0])
-        notes += remarks
+    # A function's values are scaled onto angles, so their unit says nothing of the machine.
+    lengths = {"periodic": [1], "path": [0, 1]}.get(spec.task, [])
+    stated = [units[index] for index in lengths if units[index] in MM_PER]
+    if stated and len(points) > 1:
+        stated = stated if len(stated) == len(lengths) else stated * 2
+        points[:, lengths] = _at_size(spec, points[:, lengths], stated, "table", found, notes)
+    if spec.task == "periodic" and len(points) > 1 and np.ptp(points, axis=0).all():
+        unit = "" if units[0] in MM_PER else units[0]
+        if picked.one_of_several:
+            points[:, 0], found["period"] = as_one_period(points, unit, target.period, notes)
+        elif target.period is None and unit:
+            found["period"], remarks = infer_period(points[:, 0], points[:, 1], unit)
+            notes += remarks
     return found | {"points": points.tolist()}
 
 
-def _from_drawing(target: TargetSpec, path: Path, notes: list[str]) -> dict[str, Any]:
-    drawn = read_drawing(path, target.layer)
+def _from_drawing(spec: Spec, path: Path, notes: list[str]) -> dict[str, Any]:
+    target = spec.target
+    drawn = read_drawing(path, target.layer, target.curve)
     notes += drawn.notes
-    if drawn.units and target.units and drawn.units != target.units:
-        raise InputError(
-            f"it is {target.units}, but the drawing is in {drawn.units}. Make them agree.",
-            "target.units",
-        )
-    if drawn.units and not target.units:
-        notes.append(f'Set target.units = "{drawn.units}" to build at the size that was drawn.')
+    found: dict[str, Any] = {"interpolation": target.interpolation or "linear"}
     points = np.column_stack([drawn.points.real, drawn.points.imag])
-    return {"points": points.tolist(), "interpolation": target.interpolation or "linear"}
+    if drawn.unit:
+        points = _at_size(spec, points, [drawn.unit] * 2, "drawing", found, notes)
+    return found | {"points": points.tolist()}
+
+
+def _at_size(
+    spec: Spec,
+    values: Floats,
+    stated: list[str],
+    source: str,
+    found: dict[str, Any],
+    notes: list[str],
+) -> Floats:
+    """The values in the target's units. Those are added to `found`, and the size to `notes`."""
+    values, units, note = sized(spec, values, stated, source)
+    notes.append(note)
+    if units:
+        found["units"] = units
+    return values

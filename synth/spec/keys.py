@@ -35,6 +35,7 @@ _OPTIONS: Mapping[type[Section], tuple[str, ...]] = {
 _TASKS_OF: Mapping[str, tuple[str, ...]] = {
     "target.expression": ("periodic", *_GENERATORS),
     "target.layer": ("path",),
+    "target.curve": ("periodic", "function", "path"),
     "target.segments": ("periodic",),
     "target.period": ("periodic",),
     "target.weights": ("periodic", "function"),
@@ -45,6 +46,7 @@ _TASKS_OF: Mapping[str, tuple[str, ...]] = {
     "target.input_angles": _GENERATORS,
     "target.second_input_angles": ("two-input",),
     "target.output_angles": _GENERATORS,
+    "target.keep_corners": ("path",),
     "target.closed": ("path",),
     "target.timing": ("path",),
     "target.rotation": ("path",),
@@ -203,7 +205,11 @@ def _check_source(task: str, target: TargetSpec) -> None:
             f"{listed(sources)} each give the whole target. Keep one.", f"target.{sources[1]}"
         )
     if sources[0] not in ("points", "file"):
-        _refuse(target, ("interpolation", "columns"), "there is no table for it to apply to")
+        _refuse(
+            target,
+            ("interpolation", "keep_corners", "columns"),
+            "there is no table for it to apply to",
+        )
     elif task == "path":
         _refuse(target, ("y",), f"{sources[0]} already gives the path")
     if is_drawing(target.file):
@@ -213,7 +219,9 @@ def _check_source(task: str, target: TargetSpec) -> None:
             )
         _refuse(target, ("columns",), "a drawing has no columns")
     else:
-        _refuse(target, ("layer",), "only a DXF file has layers")
+        _refuse(target, ("layer",), "only a drawing has layers")
+    if target.file is None and target.points != ():
+        _refuse(target, ("curve",), "it chooses from a file or a pasted table")
     if target.points:
         _refuse(target, ("columns",), "it chooses from a file or a pasted table, not from a list")
     if target.theta is not None or target.alpha is not None:

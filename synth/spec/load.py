@@ -11,7 +11,7 @@ import samples
 from synth.designs.families import family
 from synth.errors import InputError
 from synth.files.writing import write_text
-from synth.spec.embed import embedded
+from synth.spec.embed import FOUND_KEYS, SOURCE_KEYS, embedded
 from synth.spec.faults import validated
 from synth.spec.keys import SECTIONS, check_keys, given, infer_task
 from synth.spec.model import Spec
@@ -21,7 +21,7 @@ from synth.spec.toml_text import parse_toml, repaired
 from synth.spec.wording import nearest
 from synth.target.make import make_target
 
-_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".dxf")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".dxf", ".svg")
 _MOST_DEPTH = 12
 _KNOWN = set(Spec.model_fields).union(*(model.model_fields for model in SECTIONS.values()))
 
@@ -71,6 +71,9 @@ def _checked(mapping: Mapping[str, Any], folder: Path | None, strict: bool) -> S
                 type(target.get(key)) is int and abs(target[key]) < 1e100
             ):
                 target[key] = repr(target[key])
+        values = target.get("points")
+        if isinstance(values, list) and values and all(type(v) in (int, float) for v in values):
+            target["points"] = "\n".join(map(repr, values)) if _has_span(target) else values
         if isinstance(target.get("points"), str):
             pasted, target["points"] = target["points"], ()
     spec = validated(Spec, table)
@@ -93,6 +96,11 @@ def _checked(mapping: Mapping[str, Any], folder: Path | None, strict: bool) -> S
             at = "target.file"
         raise InputError(problem, at) from None
     return whole
+
+
+def _has_span(target: Mapping[str, Any]) -> bool:
+    """Whether values alone would have a range to be spread over."""
+    return "period" in target or "x" in target
 
 
 def _plain(value: Any, key: str, depth: int) -> Any:
@@ -147,8 +155,8 @@ def spec_to_toml(spec: Spec, original_text: str | None = None, folder: Path | No
     target = written.get("target")
     if isinstance(target, dict) and ("file" in target or isinstance(target.get("points"), str)):
         # These are what reading the data adds to a spec, and what it takes from one.
-        read = ("points", "notes", "file", "columns", "layer")
-        for keys in (*read, "period", "interpolation"), read:
+        read = ("points", "notes", *SOURCE_KEYS)
+        for keys in (*read, *FOUND_KEYS), (*read, "units"), read:
             own = {key: value for key, value in wanted["target"].items() if key not in keys}
             linked = wanted | {"target": own | {key: target[key] for key in keys if key in target}}
             if _gives(linked, folder, spec):

@@ -32,14 +32,20 @@ class Weight(Section):
 class TargetSpec(Section):
     expression: str | None = Field(None, description="The wanted output as a formula")
     points: tuple[tuple[float, ...], ...] | None = Field(None, description="A table of points")
-    file: str | None = Field(None, description="A table or a DXF curve, relative to the spec")
+    file: str | None = Field(None, description="A table or a drawing, relative to the spec")
     columns: tuple[str | int, ...] | None = Field(
         None, description="The file's columns to use, by name or by number from 1"
     )
-    layer: str | None = Field(None, description="The layer of a DXF file that holds the path")
+    layer: str | None = Field(None, description="The layer of a drawing that holds the path")
+    curve: int | None = Field(
+        None, ge=1, description="Which curve of a drawing, or track of a table, from 1"
+    )
     segments: tuple[Segment, ...] | None = Field(None, description="Dwells and cam laws")
     interpolation: Literal["linear", "smooth", "none"] | None = Field(
         None, description="How points are joined; with none, only a path's points count"
+    )
+    keep_corners: bool | None = Field(
+        None, description="Smoothing keeps a path's corners and straight runs"
     )
     period: float | Literal["radians", "percent", "fraction"] | None = Field(
         None, description="The length of one cycle in the table's first column"
@@ -60,6 +66,6 @@ class TargetSpec(Section):
         None, description="The coupler's anticlockwise turn from first point to last, or at each"
     )
     units: Literal["mm", "in"] | None = Field(
-        None, description="Fixes the machine's size; left out, the export chooses a scale"
+        None, description="Fixes the machine's size; left out, the file's unit or the export does"
     )
     notes: tuple[str, ...] = Field((), description="Shown with the results; a file adds its own")

@@ -1,12 +1,8 @@
-"""A path drawn in a DXF file: its lines, arcs, polylines and splines, joined end to end."""
+"""A path drawn in a DXF or SVG file: the curves that are there, and the one that is meant."""
 
-import io
-import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,203 +10,164 @@ from synth.arrays import Points
 from synth.errors import InputError
 from synth.spec.target import MOST_ROWS
 from synth.spec.text import read_bytes
-from synth.spec.wording import choose_from, listed, quoted
+from synth.spec.wording import counted, listed, quoted
+from synth.target.file_kinds import drawing_format, refuse_unread
+from synth.target.strokes import Sheet, Stroke, extent, joined, size_of
 
-_CURVES = frozenset(["LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE"])
-_UNITS = {1: "in", 4: "mm"}
-_MOST_DEPTH = 16
-# As shares of the drawing's size: how far a chord may lie from its curve, and ends that meet.
-_SAG, _GAP = 1e-5, 1e-3
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnCurve:
+    """`number` is its value for `target.curve`. If it is `closed`, it ends on its first point."""
+
+    number: int
+    description: str
+    points: Points
+    closed: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """A closed curve ends on its first point. `units` are the drawing's, if mm or inches."""
+    """The path. `unit` is that of its points, if the drawing says."""
 
     points: Points
-    units: str | None
+    unit: str | None
     notes: tuple[str, ...]
 
 
-def read_drawing(path: Path, layer: str | None = None) -> Drawn:
+def list_curves(path: Path, layer: str | None = None) -> list[DrawnCurve]:
+    """From the largest down, with borders and guides last. Points are in the drawing's units."""
+    sheet = _sheet(path, layer)
+    roles = _curves(sheet)
+    return [
+        DrawnCurve(number, _described(curve, role, sheet), curve.points, curve.closed)
+        for number, (curve, role) in enumerate(roles.items(), 1)
+    ]
+
+
+def read_drawing(path: Path, layer: str | None = None, number: int | None = None) -> Drawn:
+    from synth.target.draughting import principal
+
+    sheet = _sheet(path, layer)
+    roles = _curves(sheet)
+    curves = list(roles)
+    if number is not None and number > len(curves):
+        raise InputError(
+            f"there is no curve {number}. Choose from these:{_listing(roles, sheet)}",
+            "target.curve",
+        )
+    chosen = curves[number - 1] if number else principal([c for c in curves if not roles[c]])
+    if chosen is None:
+        raise _several(roles, sheet)
+    if chosen.sloping:
+        raise InputError("the curve is not flat in the XY plane. Project it onto that plane.")
+    if len(chosen.points) > MOST_ROWS:
+        raise InputError(f"the curve is over the limit of {MOST_ROWS:,} points. Simplify it.")
+    way = "anticlockwise" if chosen.traced else "as its first piece was drawn"
+    notes = [f"The path starts at {_place(chosen.points[0])} and runs {way}.", *sheet.notes]
+    if len(curves) > 1 and number is None:
+        notes.append(_choice(chosen, roles))
+    if sheet.others:
+        kinds = listed(f"{count} {kind}" for kind, count in sorted(sheet.others.items()))
+        notes.append(f"Left out of the drawing: {kinds}.")
+    return Drawn(chosen.points, sheet.unit, tuple(notes))
+
+
+def _sheet(path: Path, layer: str | None) -> Sheet:
+    from synth.target.dxf import read_dxf
+    from synth.target.svg import read_svg
+
     data = read_bytes(path)
+    kind = drawing_format(path.name, data)
+    if kind is None:
+        refuse_unread(path.name, data)
+        raise InputError(f"{path.name} is not a drawing. Give a DXF or SVG file.")
     try:
-        document = _document(data)
-        curves, others = _on_layer(document, layer)
-        pieces = _flattened([entity for entity, _ in curves])
+        with np.errstate(all="ignore"):
+            sheet = (read_svg if kind == "SVG" else read_dxf)(data, layer)
+            if not all(np.abs(stroke.points).max() < 1e100 for stroke in sheet.strokes):
+                raise OverflowError
     except InputError:
         raise
     except Exception:  # A damaged drawing can fail anywhere in the reader or its geometry.
-        raise InputError(f"{path.name} is damaged or is not DXF. Export it again.") from None
-    layers = sorted({name for _, name in curves})
-    hint = (
-        f" Or set target.layer to {listed(map(quoted, layers), 'or')}." if len(layers) > 1 else ""
-    )
-    points = _chained(pieces, hint)
-    notes = [f"The path starts at {_place(points[0])} and runs as its first piece was drawn."]
-    if others:
-        kinds = listed(f"{count} {kind}" for kind, count in sorted(others.items()))
-        notes.append(f"Left out of the drawing: {kinds}.")
-    return Drawn(points, _UNITS.get(document.units), tuple(notes))
+        refuse_unread(path.name, data)
+        raise InputError(f"{path.name} is damaged or is not {kind}. Export it again.") from None
+    return sheet
 
 
-def _document(data: bytes) -> Any:
-    from ezdxf import recover
-    from ezdxf.document import Drawing
-    from ezdxf.lldxf.tagger import binary_tags_loader
+def _curves(sheet: Sheet) -> dict[Stroke, str]:
+    """Every curve in the order of its number, with the reason to pass it over, if there is one."""
+    from synth.target.draughting import GUIDE, furniture, is_guide
 
-    if data.startswith(b"AutoCAD Binary DXF"):
-        return Drawing.load(binary_tags_loader(data))
-    # The lenient reader would make do with the first half of a file, and so of a curve.
-    if b"EOF" not in data[-200:]:
-        raise EOFError
-    return recover.read(io.BytesIO(data.removeprefix(b"\xef\xbb\xbf")))[0]
-
-
-def _on_layer(document: Any, layer: str | None) -> tuple[list[tuple[Any, str]], Counter[str]]:
-    """The curves to use, each with its layer, and a count of what else is there."""
-    hidden = {own.dxf.name.casefold() for own in document.layers if own.is_off() or own.is_frozen()}
-    found = []
-    for count, (entity, name) in enumerate(_entities(document.modelspace(), "0", 0)):
-        if count > MOST_ROWS:
-            raise _too_large()
-        if entity is not None:
-            found.append((entity, name))
-    names = sorted({name for entity, name in found if entity.dxftype() in _CURVES})
-    if layer is None:
-        shown = [pair for pair in found if pair[1].casefold() not in hidden]
-    else:
-        shown = [pair for pair in found if pair[1].casefold() == layer.casefold()]
-    curves = [pair for pair in shown if pair[0].dxftype() in _CURVES]
-    if not curves and layer is not None and names:
-        raise InputError(
-            f"{quoted(layer)} has no curve. {choose_from(layer, names)}", "target.layer"
-        )
-    if not curves:
-        raise InputError("the drawing shows no line, arc, polyline or spline. Draw the path.")
-    return curves, Counter(e.dxftype().lower() for e, _ in shown if e.dxftype() not in _CURVES)
-
-
-def _entities(entities: Iterable[Any], parent: str, depth: int) -> Iterator[tuple[Any, str]]:
-    """Entities out of their blocks, and None for each block, so that all work is counted."""
-    if depth > _MOST_DEPTH:
-        raise InputError(f"blocks are nested past the limit of {_MOST_DEPTH}. Explode them.")
-    for entity in entities:
-        layer = entity.dxf.layer if entity.dxf.hasattr("layer") else "0"
-        layer = parent if layer == "0" else layer
-        if entity.dxftype() == "INSERT":
-            yield None, layer
-            yield from _entities(entity.virtual_entities(), layer, depth + 1)
-        else:
-            yield entity, layer
-
-
-def _too_large() -> InputError:
-    return InputError(f"the drawing is over the limit of {MOST_ROWS:,} points. Keep only the path.")
-
-
-def _flattened(curves: list[Any]) -> list[Points]:
-    from ezdxf import bbox
-
-    box = bbox.extents(curves, fast=True)
-    size = box.size.magnitude
-    if box.size.z > _GAP * size:
-        raise InputError("the curve is not flat in the XY plane. Project it onto that plane.")
-    pieces, count = [], 0
-    for curve in curves if size else ():
-        piece = np.array(list(itertools.islice(_along(curve, _SAG * size), MOST_ROWS + 1)))
-        count += len(piece) - 1
-        if count >= MOST_ROWS:
-            raise _too_large()
-        if len(piece) > 1 and np.abs(piece - piece[0]).max() > 1e-9 * size:
-            pieces.append(piece)
-    if not pieces:
+    least = 1e-9 * size_of(sheet.strokes) if sheet.strokes else 0
+    strokes = [stroke for stroke in sheet.strokes if abs(extent(stroke.points)) > least]
+    if not strokes:
         raise InputError("the drawing's curves have no length. Draw the path.")
-    return pieces
+    curves, guides = joined(strokes), []
+    # A guide that meets a shape must not cut it in two.
+    if len(curves) > 1 and 0 < sum(map(is_guide, strokes)) < len(strokes):
+        curves = joined([stroke for stroke in strokes if not is_guide(stroke)])
+        guides = joined([stroke for stroke in strokes if is_guide(stroke)])
+    roles = dict.fromkeys(curves, "") | furniture(curves, sheet) | dict.fromkeys(guides, GUIDE)
 
+    def rank(curve: Stroke) -> tuple[bool, float, bool]:
+        return bool(roles[curve]), -float(f"{abs(extent(curve.points)):.6g}"), not curve.closed
 
-def _along(curve: Any, sag: float) -> Iterator[complex]:
-    """A polyline stays one piece, so that it keeps its direction and may touch itself."""
-    if curve.dxftype() == "LINE":
-        yield from (complex(place.x, place.y) for place in (curve.dxf.start, curve.dxf.end))
-    elif "POLYLINE" in curve.dxftype():
-        from ezdxf.path import make_path
-
-        start = make_path(curve).start
-        reached = complex(start.x, start.y)
-        yield reached
-        for part in curve.virtual_entities():
-            run = list(_along(part, sag)) or [reached]
-            # An arc is always stored anticlockwise.
-            run = run if abs(run[0] - reached) <= abs(run[-1] - reached) else run[::-1]
-            yield from run[1:]
-            reached = run[-1]
-    else:
-        yield from (complex(place.x, place.y) for place in curve.flattening(sag))
+    return {curve: roles[curve] for curve in sorted(roles, key=rank)}
 
 
 def _place(point: complex) -> str:
     return f"({round(point.real, 9) + 0:.6g}, {round(point.imag, 9) + 0:.6g})"
 
 
-def _chained(pieces: list[Points], hint: str) -> Points:
-    """End 2i is the start of piece i, and end 2i + 1 its finish."""
-    pieces = _without_doubles(pieces)
-    ends = np.array([piece[[0, -1]] for piece in pieces]).ravel()
-    partner = _partners(ends, _size(pieces), hint)
-    # Walk back from the first piece to a free end, or once round.
-    start = 0
-    while partner[start] >= 0 and partner[start] != 1:
-        start = partner[start] ^ 1
-    closed = partner[start] >= 0
-    end = start = 0 if closed else start
-    run, used = [ends[start : start + 1]], set()
-    while end >= 0 and end // 2 not in used:
-        used.add(end // 2)
-        run.append(pieces[end // 2][:: -1 if end % 2 else 1][1:])
-        end = partner[end ^ 1]
-    points = np.concatenate(run)
-    if len(used) < len(pieces):
-        stray = next(index for index in range(len(pieces)) if index not in used)
-        raise InputError(
-            f"the drawing has more than one curve: one ends at {_place(points[-1])}, and another "
-            f"passes {_place(ends[2 * stray])}. Close the gap, or keep only the path.{hint}"
-        )
-    points[-1] = points[0] if closed else points[-1]
-    return points
+def _described(curve: Stroke, role: str, sheet: Sheet) -> str:
+    points, box = curve.points, extent(curve.points)
+    size = f"{round(box.real, 9):.4g} by {round(box.imag, 9):.4g} {sheet.unit or ''}".strip()
+    middle = complex(points.real.min(), points.imag.min()) + box / 2
+    middle = complex(np.round(middle, 3 - int(np.ceil(np.log10(abs(box))))))
+    where = (
+        f"closed, {size}, around {_place(middle)}"
+        if curve.closed
+        else f"open, {size}, from {_place(points[0])} to {_place(points[-1])}"
+    )
+    layers = [quoted(layer) for layer in curve.layers if layer != "0"]
+    return ", ".join(filter(None, [where, layers and f"on layer {listed(layers, most=2)}", role]))
 
 
-def _size(pieces: list[Points]) -> float:
-    every = np.concatenate(pieces)
-    return float(np.hypot(np.ptp(every.real), np.ptp(every.imag)))
+def _listing(roles: dict[Stroke, str], sheet: Sheet) -> str:
+    first = list(roles.items())[:_MOST_LISTED]
+    lines = [f"{n}: {_described(curve, role, sheet)}" for n, (curve, role) in enumerate(first, 1)]
+    if len(roles) > len(first):
+        lines.append(f"and {len(roles) - len(first)} more")
+    return "".join(f"\n  {line}" for line in lines)
 
 
-def _without_doubles(pieces: list[Points]) -> list[Points]:
-    """CAD programs often export a line twice."""
-    size = _size(pieces)
-    kept: dict[bytes, Points] = {}
-    for piece in pieces:
-        shape = np.round(piece / size, 9) + 0
-        kept.setdefault(min(shape.tobytes(), shape[::-1].tobytes()), piece)
-    return list(kept.values())
+def _several(roles: dict[Stroke, str], sheet: Sheet) -> InputError:
+    layers = sorted({layer for curve in roles if not roles[curve] for layer in curve.layers})
+    fixes = ["Set target.curve to the number of the path."]
+    if len(layers) > 1:
+        fixes.append(f"Or set target.layer to {listed(map(quoted, layers), 'or')}.")
+    if sum(not curve.closed for curve in roles if not roles[curve]) > 1:
+        fixes.append("If they should be one, close the gaps and remove the branches at their ends.")
+    return InputError(
+        f"the drawing has more than one curve. {' '.join(fixes)}{_listing(roles, sheet)}"
+    )
 
 
-def _partners(ends: Points, size: float, hint: str) -> np.ndarray:
-    """The end that each end meets, or -1. Exact meetings come first: pieces may be very short."""
-    from scipy.spatial import KDTree
+def _choice(chosen: Stroke, roles: dict[Stroke, str]) -> str:
+    from synth.target.draughting import BORDER, GUIDE, TITLE_BLOCK
 
-    partner = np.full(len(ends), -1)
-    for gap in (1e-9, 1e-6, _GAP):
-        free = np.flatnonzero(partner < 0)
-        if len(free) < 2:
-            break
-        places = np.column_stack([ends[free].real, ends[free].imag])
-        away, near = KDTree(places).query(places, k=3, distance_upper_bound=gap * size)
-        for index in np.flatnonzero(np.isfinite(away[:, 2])):
-            raise InputError(
-                f"the curve branches at {_place(ends[free[index]])}. Keep only the path, or draw "
-                f"it as one polyline.{hint}"
-            )
-        met = np.flatnonzero(np.isfinite(away[:, 1]))
-        partner[free[met]] = free[near[met, :2].sum(axis=1) - met]
-    return partner
+    rest = Counter(
+        role or ("hole" if curve.closed else "line")
+        for curve, role in roles.items()
+        if curve is not chosen
+    )
+    left = [counted(rest[noun], noun) for noun in ("hole", "line") if rest[noun]]
+    names = {GUIDE: "centre lines and guides", BORDER: "the border", TITLE_BLOCK: "the title block"}
+    left += [name for role, name in names.items() if role in rest]
+    taken = "The outline" if chosen.closed else "The open curve"
+    return (
+        f"{taken} was taken (curve {list(roles).index(chosen) + 1} of {len(roles)}), without "
+        f"{listed(left)}. Set target.curve to choose another."
+    )

@@ -23,8 +23,7 @@ def merged(x: Floats, y: Floats, place: Place, reading: Reading) -> tuple[Floats
     means = np.add.reduceat(y, starts) / np.diff(np.r_[starts, len(x)])
     worst = int(np.argmax(high - low))
     spread = high[worst] - low[worst]
-    # Repeated runs differ everywhere; a jump differs in one place.
-    allowed = max(NEARLY * np.ptp(y), min(4 * np.median(high - low), 3 * NEARLY * np.ptp(y)))
+    allowed = allowed_spread(high - low, np.ptp(y))
     if spread > (allowed if len(x) >= DENSE else 1e-3 * np.ptp(y)):
         fix = "Give each place one value, and the change a stretch to happen over."
         raise jump(low[worst], high[worst], place(x[starts[worst]]), POINTS, fix)
@@ -34,6 +33,11 @@ def merged(x: Floats, y: Floats, place: Place, reading: Reading) -> tuple[Floats
             f"at {place(x[starts[worst]])}."
         )
     return x[starts], np.where(low == high, low, means)
+
+
+def allowed_spread(spreads: Floats, size: float) -> float:
+    """Between values at one place. Repeated runs differ everywhere; a jump differs in one place."""
+    return float(max(NEARLY * size, min(4 * np.median(spreads), 3 * NEARLY * size)))
 
 
 def joined(

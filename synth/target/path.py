@@ -11,6 +11,7 @@ from synth.target.formula import parse_formula
 from synth.target.joining import DENSE, smoothing_note
 from synth.target.model import PathTarget
 from synth.target.noise import scatter, smoothed
+from synth.target.path_smoothing import beneath_noise, distances, fits_better, through
 from synth.target.reading import POINTS, Reading, require_points
 
 _STEPS = 2000
@@ -18,6 +19,8 @@ _FORMULA_POINTS = 21
 # Ends this close, as a share of the path's size, are one point.
 _SAME = 1e-6
 _CORNER = np.radians(25)
+# A plain spline that strays less than this from the corners and straight runs will do.
+_STRAY = 1e-3
 
 
 def path_target(reading: Reading) -> PathTarget:
@@ -146,7 +149,7 @@ def _joined(points: Points, closed: bool, reading: Reading, separate: bool) -> t
     rows = np.arange(len(corners), dtype=float)
     noises = [scatter(rows, part) for part in (corners.real, corners.imag)]
     noisy = _is_noisy(corners, noises)
-    dense = len(points) >= DENSE and (noisy or not _has_corner(corners))
+    dense = len(points) >= DENSE and (noisy or not len(_corners(corners, closed=False)))
     how = reading.interpolation("none" if separate else "smooth" if dense else "linear")
     if how == "none":
         return corners, how
@@ -164,21 +167,59 @@ def _joined(points: Points, closed: bool, reading: Reading, separate: bool) -> t
             )
         curve = np.interp(fine, along, corners)
     elif noisy:
-        reading.notes.append(smoothing_note(max(noises)))
-        period = rows[-1] if closed else None
-        x, y = (
-            smoothed(rows, part, 0, period)[1] if np.ptp(part) else part[0]
-            for part in (corners.real, corners.imag)
-        )
-        curve = x + 1j * y
+        curve = _without_noise(corners, closed, max(noises), reading)
     else:
-        from scipy.interpolate import CubicSpline
-
         corners[-1] = corners[0] if closed else corners[-1]
-        curve = CubicSpline(along, corners, bc_type="periodic" if closed else "not-a-knot")(fine)
+        curve = _spline(corners, closed, along, fine, reading)
     if closed:
         curve[-1] = curve[0]
     return curve, how
+
+
+def _keeps_corners(reading: Reading) -> bool:
+    """Asked only where it makes a difference, so that a saved design records it only there."""
+    if reading.spec.keep_corners is None:
+        reading.assumed["keep_corners"] = True
+    return reading.spec.keep_corners is not False
+
+
+def _without_noise(points: Points, closed: bool, noise: float, reading: Reading) -> Points:
+    """Smoothing along the rows suits a measured motion best, unless it cuts into the shape."""
+    from threadpoolctl import threadpool_limits
+
+    rows = np.arange(len(points), dtype=float)
+    # The matrices are small, and threads that wait on each other take many times as long.
+    with threadpool_limits(1):
+        x, y = (
+            smoothed(rows, part, 0, rows[-1] if closed else None)[1] if np.ptp(part) else part[0]
+            for part in (points.real, points.imag)
+        )
+        curve = x + 1j * y
+        away = distances(points, curve)
+        if reading.spec.keep_corners is not False:
+            sharp, scattered = beneath_noise(points, closed, noise)
+            nearer = distances(points, sharp)
+            if fits_better(nearer, away, scattered) and _keeps_corners(reading):
+                curve, away, noise = sharp, nearer, scattered
+    worst = points[away.argmax()]
+    reading.notes += [
+        smoothing_note(noise),
+        f"Errors are measured from the smoothed curve, which passes within {away.max():.2g} of "
+        f"every point. The farthest is ({worst.real:g}, {worst.imag:g}).",
+    ]
+    return curve
+
+
+def _spline(points: Points, closed: bool, along: Floats, at: Floats, reading: Reading) -> Points:
+    from scipy.interpolate import CubicSpline
+
+    curve = CubicSpline(along, points, bc_type="periodic" if closed else "not-a-knot")(at)
+    # A few points are only places to pass, and show neither corners nor straight runs.
+    if len(points) - closed < DENSE:
+        return curve
+    kept = through(points, _corners(points, closed), closed, at)
+    strays = np.abs(kept - curve).max() > _STRAY * np.abs(points - points[0]).max()
+    return kept if strays and _keeps_corners(reading) else curve
 
 
 def _is_noisy(corners: Points, noises: list[float]) -> bool:
@@ -192,9 +233,12 @@ def _turns(corners: Points) -> Floats:
     return np.angle(steps[1:] / steps[:-1])
 
 
-def _has_corner(corners: Points) -> bool:
-    turns = np.pad(np.abs(_turns(corners)), 2, "edge")
-    return bool((turns[2:-2] > np.maximum(_CORNER, 4 * np.minimum(turns[:-4], turns[4:]))).any())
+def _corners(points: Points, closed: bool) -> np.ndarray:
+    """The numbers of the points that turn sharply, and much more than their neighbours."""
+    turns = np.abs(_turns(np.r_[points[-2], points] if closed else points))
+    turns = np.pad(turns, 2, "wrap" if closed else "edge")
+    sharp = turns[2:-2] > np.maximum(_CORNER, 4 * np.minimum(turns[:-4], turns[4:]))
+    return np.flatnonzero(sharp) + (not closed)
 
 
 def _per_point(angles: tuple[float, ...] | None, count: int, name: str) -> Floats | None:

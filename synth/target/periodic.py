@@ -7,6 +7,7 @@ import numpy as np
 from synth.arrays import Floats
 from synth.errors import InputError
 from synth.target.cam_laws import segment_curve
+from synth.target.cycles import one_of_many
 from synth.target.defects import (
     Curve,
     Place,
@@ -44,7 +45,7 @@ def periodic_target(reading: Reading) -> PeriodicTarget:
         require_points(len(np.unique(x)), 2)
         chosen, notes = infer_period(x, y) if period is None else (period, [])
         reading.notes += notes
-        value = _from_table(x, y, period_length(chosen), reading)
+        value = _from_record(x, y, period_length(chosen), reading)
     if period is None:
         reading.assumed["period"] = chosen
     length = period_length(chosen)
@@ -70,6 +71,19 @@ def _from_formula(text: str, period: Period) -> Curve:
         fix = "Make it repeat, with theta in radians, or set target.period in degrees."
         raise jump(values[-1], values[0], f"the end of the cycle, {degrees:g}°", EXPRESSION, fix)
     return curve
+
+
+def _from_record(x: Floats, y: Floats, period: float, reading: Reading) -> Curve:
+    """Cycles that cannot be laid over each other are not averaged: one is used."""
+    told = len(reading.notes)
+    try:
+        return _from_table(x, y, period, reading)
+    except InputError as fault:
+        several = fault.key == POINTS and np.ptp(x) > 1.5 * period and (np.diff(x) > 0).all()
+        if not (several and (cycle := one_of_many(x, y, period))):
+            raise
+    reading.notes[told:] = [cycle[2]]
+    return _from_table(cycle[0], cycle[1], period, reading)
 
 
 def _from_table(x: Floats, y: Floats, period: float, reading: Reading) -> Curve:

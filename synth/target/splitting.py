@@ -25,6 +25,10 @@ _SAMPLE = 60
 _SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
 _COMMENT = re.compile(r"#+|//|%(?=\s*[^\W\d])|!")
+# A unit in brackets, or a degree sign, belongs to the word before it.
+_SPACED_CELL = re.compile(
+    r""""[^"]*"|'[^\W\d][^']*'(?!\S)|[^ \t]+(?: °| [(\[][^\d)\]]{1,20}[)\]])?"""
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u202a\u202c"))
 
 
@@ -54,7 +58,18 @@ def split_text(text: str) -> Sheet:
     middle = len(lines) // 2
     sample = [*lines[:_SAMPLE], *lines[middle : middle + _SAMPLE], *lines[-_SAMPLE:]]
     delimiter = max(_DELIMITERS, key=lambda d: sum(_score(line, d) for _, line in sample))
+    if delimiter == "," and _is_one_column([line.strip() for _, line in sample]):
+        delimiter = ";"
     return Sheet(_bounded(_row(number, line, delimiter) for number, line in lines), delimiter)
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether the commas are decimal, as in 2,05 and 2,50, where no heading says otherwise."""
+    numbers = {line for line in lines if re.fullmatch(r"[-−+]?\d+(,\d+)?", line)}
+    if any("," in line for line in set(lines) - numbers):
+        return False
+    padded = any(re.search(r",0\d", number) for number in numbers)
+    return padded and len({number.partition(",")[0] for number in numbers}) < len(numbers)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -89,8 +104,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     ):
         line = bare.strip("[](), ")
     if delimiter == _SPACES:
-        # A unit in brackets, or a degree sign, belongs to the word before it.
-        cells = re.findall(r'"[^"]*"|[^ \t]+(?: °| [(\[][^\d)\]]{1,20}[)\]])?', line)
+        cells = _SPACED_CELL.findall(line)
         cells = [cell.strip('"') for cell in cells]
     elif '"' in line:
         line = line.replace('="', '"')
@@ -147,14 +161,21 @@ def split_workbook(data: bytes) -> Sheet:
                 raise InputError("the workbook is too large. Save the sheet alone, as CSV.")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            single = []
             for sheet in sheets:
                 # The size that a sheet states is often wrong.
                 sheet.reset_dimensions()
                 rows = _bounded(_sheet_rows(sheet.iter_rows(values_only=True)))
-                if sum(sum(map(bool, map(read_number, row.cells))) > 1 for row in rows[:500]) > 1:
-                    others = listed(quoted(other.title) for other in sheets if other is not sheet)
-                    note = f"The sheet {quoted(sheet.title)} was read, and not {others}."
-                    return Sheet(rows, notes=(note,) if others else ())
+                counts = [sum(map(bool, map(read_number, row.cells))) for row in rows[:500]]
+                others = listed(quoted(other.title) for other in sheets if other is not sheet)
+                note = f"The sheet {quoted(sheet.title)} was read, and not {others}."
+                found = Sheet(rows, notes=(note,) if others else ())
+                if sum(count > 1 for count in counts) > 1:
+                    return found
+                if sum(counts) > 3:
+                    single.append(found)
+            if single:
+                return single[0]
     except InputError:
         raise
     except Exception:  # A damaged workbook can fail anywhere in the zip and XML readers.
@@ -162,7 +183,7 @@ def split_workbook(data: bytes) -> Sheet:
             "the workbook is damaged or is not xlsx. Save it as xlsx or CSV."
         ) from None
     raise InputError(
-        "no sheet has two columns of numbers. If they are formulas, open and save the workbook "
+        "no sheet has a column of numbers. If they are formulas, open and save the workbook "
         "so that their values are stored."
     )
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from synth.spec.target import MOST_ROWS
 from synth.spec.text import decode, read_bytes
 from synth.spec.wording import quoted
 from synth.target.cells import Number, decimal_marks, is_empty, read_number
+from synth.target.file_kinds import refuse_unread
+from synth.target.headings import spread_over_axes
 from synth.target.splitting import Row, Sheet, split_text, split_workbook, too_many_rows
 
 _ZIP, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -30,7 +33,9 @@ class Table:
 
     `numbers` has a row for each of `lines`, with NaN where a cell holds no number. `headings` has
     each column's heading cells from the top, and `units` the unit written in its cells. `faults`
-    says, by column, why one cannot be used: that only matters if it is chosen.
+    says, by column, why one cannot be used: that only matters if it is chosen. `labels`
+    has the cells of each column whose few values might name tracks. `block_of` gives each row's
+    block: a new one starts after an empty line, a comment or a title.
     """
 
     headings: tuple[tuple[str, ...], ...]
@@ -38,9 +43,11 @@ class Table:
     numbers: Floats
     lines: tuple[int, ...]
     faults: Mapping[int, str]
+    labels: Mapping[int, list[str]]
+    block_of: np.ndarray
     notes: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(" ".join(cells) for cells in self.headings)
 
@@ -48,6 +55,7 @@ class Table:
 def read_table(path: str | Path) -> Table:
     path = Path(path)
     data = read_bytes(path)
+    refuse_unread(path.name, data)
     if data.startswith(_OLD_WORKBOOK):
         raise InputError(f"{path.name} is an old or locked workbook. Save it as xlsx or CSV.")
     text, code_page = ("", None) if data.startswith(_ZIP) else decode(data, path.name)
@@ -70,12 +78,13 @@ def _tabulate(sheet: Sheet) -> Table:
     rows = [row for row in sheet.rows if not row.comment]
     parsed = [list(map(read_number, row.cells)) for row in rows]
     full = [index for index, numbers in enumerate(parsed) if _count(numbers) > 1]
+    alone = [index for index, numbers in enumerate(parsed) if _count(numbers) == 1]
+    # A title over a single column may hold two numbers.
+    if alone and (not full or (len(alone) > 4 * len(full) and full[-1] < alone[len(alone) // 4])):
+        return _single_column(sheet, rows, parsed, alone)
     if not full:
-        raise InputError(
-            "no line has two numbers. Give a column for each quantity, parted by commas, "
-            "semicolons, tabs or spaces."
-        )
-    if len(full) in (2, 3) and min(_count(parsed[index]) for index in full) >= _LEAST_ACROSS:
+        raise no_pairs()
+    if len(full) <= 3 and min(_count(parsed[index]) for index in full) >= _LEAST_ACROSS:
         across = zip_longest(*(rows[index].cells for index in full), fillvalue="")
         turned = [Row(rows[full[0]].line, list(cells)) for cells in across]
         return _tabulate(Sheet(turned, sheet.delimiter, (*notes, "The rows were read as columns.")))
@@ -85,20 +94,78 @@ def _tabulate(sheet: Sheet) -> Table:
         notes.append(f"The text from line {rows[last + 1].line} on was left out.")
     above = [row.cells for row in rows[:first]]
     body = [index for index in range(first, last + 1) if rows[index].cells not in above[-3:]]
+    titles = _titles(rows, parsed, body)
+    body = [index for index in body if index not in titles]
+    # Some formats put a line of settings, with more numbers than a row has, under the title.
+    counts = [_count(parsed[index]) for index in body]
+    if len(body) > 8 and counts[0] >= 4 and max(counts[1:]) == 2 and sheet.delimiter == " ":
+        notes.append(f"Line {rows[body.pop(0)].line} is no point, and was left out.")
     if len(body) > MOST_ROWS:
         raise too_many_rows()
     data, numbers = [rows[i] for i in body], [parsed[i] for i in body]
-    width = max(len(row.cells) for row in data)
     headings = _headings(
         [r for r in sheet.rows if r.line < data[0].line] or rows[:first], numeric, sheet.delimiter
     )
     if sheet.delimiter == ",":
         _refuse_split_decimals(data, headings)
+    return _table(sheet, data, numbers, headings, notes)
+
+
+def no_pairs() -> InputError:
+    return InputError(
+        "no line has two numbers. Give a column for each quantity, parted by commas, "
+        "semicolons, tabs or spaces."
+    )
+
+
+def _single_column(sheet: Sheet, rows: list[Row], parsed: list[Parsed], alone: list[int]) -> Table:
+    usual = len(rows[alone[len(alone) // 2]].cells)
+    column = [bool(number) for number in parsed[alone[len(alone) // 2]]].index(True)
+    fitting = [i for i in alone if len(rows[i].cells) == usual and parsed[i][column]]
+    first, last = fitting[0], fitting[-1]
+
+    def is_mistyped(index: int) -> bool:
+        cells = rows[index].cells if 0 <= index < len(rows) else []
+        return len(cells) == usual and bool(_NUMBER_LIKE.match(cells[column]))
+
+    first, last = first - is_mistyped(first - 1), last + is_mistyped(last + 1)
+    if last - first >= MOST_ROWS:
+        raise too_many_rows()
+    notes = list(sheet.notes)
+    if last + 1 < len(rows):
+        notes.append(f"The text from line {rows[last + 1].line} on was left out.")
+    above = [row.cells for row in rows[max(first - 2, 0) : first]]
+    headings = [[" ".join(cells)] if usual == 1 else cells for cells in above]
+    return _table(sheet, rows[first : last + 1], parsed[first : last + 1], headings, notes)
+
+
+def _titles(rows: list[Row], parsed: list[Parsed], body: list[int]) -> set[int]:
+    """Lines that name the next block: words, after an empty line or over a repeated heading."""
+    within = set(body)
+    return {
+        index
+        for index in body[1:-1]
+        if _count(parsed[index]) < 2
+        and len(rows[index].cells) <= 2
+        and re.match(r"[^\W\d]{4}", rows[index].cells[0])
+        and (rows[index].line > rows[index - 1].line + 1 or index + 1 not in within)
+    }
+
+
+def _table(
+    sheet: Sheet,
+    data: list[Row],
+    numbers: list[Parsed],
+    headings: list[list[str]],
+    notes: list[str],
+) -> Table:
+    width = max(len(row.cells) for row in data)
     marks = decimal_marks(number for row in numbers for number in row if number)
     # Semicolons are there to leave the comma free; a point in such a file is still a point.
     if not marks and sheet.delimiter == ";":
         marks = {","} if any("," in cell for row in data for cell in row.cells) else {"."}
     columns = [_column(index, data, numbers, marks) for index in range(width)]
+    steps = np.diff([row.line for row in data])
     return Table(
         headings=tuple(
             tuple(row[i] for row in headings if i < len(row) and row[i]) for i in range(width)
@@ -107,8 +174,19 @@ def _tabulate(sheet: Sheet) -> Table:
         numbers=np.column_stack([values for values, _, _ in columns]),
         lines=tuple(row.line for row in data),
         faults={index: fault for index, (_, _, fault) in enumerate(columns) if fault},
+        labels=_labels(data, width),
+        block_of=np.r_[0, np.cumsum(steps > steps.min(initial=2))],
         notes=tuple(notes),
     )
+
+
+def _labels(data: list[Row], width: int) -> dict[int, list[str]]:
+    found = {}
+    for index in range(width if width > 2 else 0):
+        cells = [row.cells[index] if index < len(row.cells) else "" for row in data]
+        if 1 < len(set(cells)) <= len(cells) / 3:
+            found[index] = cells
+    return found
 
 
 def _count(numbers: Parsed) -> int:
@@ -173,6 +251,9 @@ def _headings(above: list[Row], numeric: list[int], delimiter: str) -> list[list
     # A comment may be the heading, and "% of cycle" looks like one.
     comments = [row for row in above if row.comment and len(row.cells) == numeric[-1] + 1]
     for row in sorted([*comments[-1:], *plain], key=lambda row: -row.line):
+        if found and (spread := spread_over_axes(row.cells, found[0])):
+            found.insert(0, spread)
+            continue
         filled = sum(bool(row.cells[i]) for i in numeric if i < len(row.cells))
         prose = delimiter == " " and len(row.cells) != numeric[-1] + 1
         # A row of units may leave its first cell empty; a title fills only that.

@@ -1,7 +1,12 @@
-import ezdxf
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pytest
+import shapely
 
+from synth.files.design import design_from_json, design_to_json, load_design
+from synth.spec.load import make_spec
 from tests.inputs.helpers import refusal, target
 
 CORNER = [[0, 0], [1, 0], [1, 1]]
@@ -89,71 +94,46 @@ def test_faults(keys, words):
     assert words in refusal(target, "path", **keys)
 
 
-@pytest.fixture
-def space():
-    return ezdxf.new(units=4).modelspace()
+def distance(points, curve):
+    line = shapely.linestrings(curve.real, curve.imag)
+    return shapely.distance(shapely.points(np.real(points), np.imag(points)), line)
 
 
-@pytest.fixture
-def drawn(space, tmp_path):
-    def read(fmt="asc", **keys):
-        space.doc.saveas(tmp_path / "Path.DXF", fmt=fmt)
-        return target(None, tmp_path, file="Path.DXF", **keys)
-
-    return read
+def polygon(corners, count):
+    along = np.r_[0, np.cumsum(np.abs(np.diff(corners)))]
+    return np.interp(np.linspace(0, along[-1], count + 1), along, corners)
 
 
-@pytest.mark.parametrize("fmt", ["asc", "bin"])
-def test_lines_and_arcs_join_in_any_order_and_direction(space, drawn, fmt):
-    space.add_line((0, 0), (40, 0))
-    space.add_line((0, 20), (40, 20.001))
-    space.add_arc((0, 10), 10, 90, 270)
-    space.add_arc((40, 10), 10, -90, 90)
-    space.add_line((40, 0), (0, 0))
-    space.add_text("foot")
-    found = drawn(fmt)
-    assert found.closed
-    assert found.points[:2].tolist() == [0, 40]
-    assert length(found) == pytest.approx(80 + 20 * np.pi, rel=1e-4)
-    assert "1 text" in found.notes[1]
+@pytest.mark.parametrize("count", [40, 200])
+@pytest.mark.parametrize("corners", [[0, 80, 80 + 80j, 80j, 0], [0, 40 + 60j, 80]])
+def test_smoothing_keeps_corners_and_straight_runs(corners, count):
+    closed = corners[-1] == 0
+    exact = polygon(corners, count)[: -1 if closed else None]
+    points = np.c_[exact.real, exact.imag] + np.random.default_rng(1).normal(
+        0, 0.3, (len(exact), 2)
+    )
+    found = target(points=points, closed=closed, interpolation="smooth")
+    assert distance(corners, found.curve).max() < 3 * 0.3
+    assert distance(found.curve, np.array(corners, complex)).max() < 3 * 0.3
 
 
-@pytest.mark.parametrize("bulge", [1, -1])
-def test_a_polyline_with_bulges(space, drawn, bulge):
-    space.add_lwpolyline([(0, 0, bulge), (2, 0, 0), (5, 0, 0)], format="xyb")
-    found = drawn()
-    assert found.curve[[0, -1]] == pytest.approx([0, 5])
-    assert length(found) == pytest.approx(np.pi + 3, rel=1e-4)
-    assert (found.curve.imag * bulge).min() == pytest.approx(-1, abs=1e-3)
+def test_a_clean_spline_keeps_corners_and_straight_runs():
+    arch = np.exp(1j * np.linspace(0, np.pi, 16))
+    exact = np.r_[np.linspace(-1, 1, 7)[3:-1], arch, np.linspace(-1, 1, 7)[1:3]]
+    found = target(points=np.c_[exact.real, exact.imag], closed=True, interpolation="smooth")
+    assert np.minimum(np.abs(found.curve.imag), np.abs(np.abs(found.curve) - 1)).max() < 1e-3
+    assert found.curve.imag.min() > -1e-12
 
 
-def test_an_open_curve_starts_at_its_free_end(space, drawn):
-    space.add_open_spline([(0, 0), (1, 2), (2, 0)], degree=2)
-    space.add_polyline2d([(0, 0), (-1, 0), (-1, -1)])
-    found = drawn()
-    assert found.curve[[0, -1]] == pytest.approx([-1 - 1j, 2])
-    arch = found.curve[found.curve.real > 0]
-    assert arch.imag == pytest.approx(arch.real * (2 - arch.real), abs=2e-4)
-
-
-def test_a_mirrored_block_on_a_chosen_layer(space, drawn):
-    space.doc.blocks.new("loop").add_circle((1, 0), 1)
-    space.add_blockref("loop", (5, 5), dxfattribs={"xscale": -2, "yscale": 2, "layer": "Path"})
-    space.add_line((20, 0), (30, 0), dxfattribs={"layer": "Frame"})
-    assert 'set target.layer to "Frame" or "Path"' in refusal(drawn)
-    assert "Did you mean Path?" in refusal(drawn, layer="paht")
-    assert np.abs(drawn(layer="path").curve - (3 + 5j)) == pytest.approx(2, abs=1e-3)
-
-
-def test_faults_in_a_drawing(space, drawn, tmp_path):
-    assert "no line, arc" in refusal(drawn)
-    space.add_line((0, 0), (1, 0))
-    assert "the drawing is in mm" in refusal(drawn, units="in")
-    space.add_line((1, 0), (2, 1))
-    space.add_line((1, 0), (2, -1))
-    assert "branches at (1, 0)" in refusal(drawn)
-    space.add_line((2, 1), (2, 1, 3))
-    assert "not flat" in refusal(drawn)
-    file = tmp_path / "Path.DXF"
-    file.write_bytes(file.read_bytes()[:9000])
-    assert "damaged" in refusal(target, None, tmp_path, file=file.name)
+def test_a_saved_design_keeps_the_curve_that_it_had():
+    """The file was saved when smoothing still cut off the tip at (0, 0)."""
+    old = load_design(Path(__file__).with_name("teardrop.json"))
+    assert distance([0], old.target.curve) == pytest.approx(3.59, abs=0.01)
+    assert "The farthest is (0, 0)" in old.target.notes[-1]
+    new = replace(
+        old, spec=make_spec({"target": {"points": old.spec.target.points, "closed": True}})
+    )
+    assert distance(new.target.points, new.target.curve).max() < 0.5
+    for design in old, new:
+        again = design_from_json(design_to_json(design))
+        assert np.array_equal(again.target.curve, design.target.curve)

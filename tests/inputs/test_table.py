@@ -152,7 +152,7 @@ def test_a_grid_of_two_inputs(corner):
     ("text", "columns", "words"),
     [
         ("", None, "no line has two numbers"),
-        ("1\n2\n3", None, "no line has two numbers"),
+        ("one\ntwo", None, "no line has two numbers"),
         (CLEAN.replace("0.001", "O.001"), None, 'line 3, column 2: "O.001" is not a number'),
         (CLEAN.replace("0,-27\n30", "0,-2x7\n30"), None, "line 2, column 2"),
         (CLEAN.replace("0,-27\n30", "O,-27\n30"), None, "line 2, column 1"),
@@ -184,7 +184,8 @@ def test_limits():
     ("data", "words"),
     [
         (b"\xd0\xcf\x11\xe0\xa1", "old or locked"), (b"PK\x03\x04 cut", "damaged"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x01", "not a text file"), (b"\xff\xfe1", "not whole UTF-16"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x01", "is a picture"),
+        (b"\x07\x00\x01,2", "not a text file"), (b"\xff\xfe1", "not whole UTF-16"),
     ],
 )  # fmt: skip
 def test_files_that_are_not_tables(tmp_path, data, words):
