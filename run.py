@@ -41,8 +41,11 @@ def set_up(extra: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("linktui needs Python 3.11 or newer.")
+    if not (3, 11) <= sys.version_info < (3, 15):
+        sys.exit(
+            "linktui needs Python 3.11 to 3.14, for which its solid kernel is built, and this is "
+            f"{sys.version.split()[0]}. Run this file with one of those, such as python3.14."
+        )
     job = JOBS.get(arguments[0]) if arguments else None
     extra, commands = job or ("", [["linktui"]])
     set_up(extra)

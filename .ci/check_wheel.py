@@ -24,6 +24,22 @@ async def main():
 asyncio.run(asyncio.wait_for(main(), 120))
 """
 
+DRAWING_TO_CAD = """
+import pathlib, cadquery, linktui, numpy
+
+pathlib.Path("foot.svg").write_text(
+    '<svg xmlns="http://www.w3.org/2000/svg" width="20cm" height="10cm" viewBox="0 0 100 50">'
+    '<ellipse cx="50" cy="25" rx="40" ry="10"/></svg>'
+)
+target = linktui.make_spec({"target": {"file": "foot.svg"}}).target
+size = numpy.ptp(target.points, axis=0)
+assert target.units == "mm" and numpy.allclose(size, (160, 40)), size
+
+machine = linktui.assembly("hoeken")
+assert isinstance(machine, cadquery.Assembly) and len(machine.children) > 10
+assert all(part.obj.isValid() for part in machine.children)
+"""
+
 
 def listing(folder: Path) -> set[Path]:
     return {path for path in folder.rglob("*") if path.suffix != ".pyc" and path.is_file()}
@@ -45,6 +61,7 @@ def main() -> None:
         installed = listing(folder / "env")
         run("linktui", "make", "nine-drag-links", "-o", "out")
         run("python", "-c", OPEN_THE_APP)
+        run("python", "-c", DRAWING_TO_CAD)
         run("linktui", "synth", "nine-drag-links", "-o", "again.json")
         if (folder / "again.json").read_bytes() != (folder / "out" / "design.json").read_bytes():
             sys.exit("The cached kernels gave another design than the freshly compiled ones.")

@@ -157,7 +157,7 @@ class _ExportJob:
         if solids:
             from export.solids.model import SolidModel
 
-            solids.begin(SolidModel.of(self.assembly), solids.formats)
+            solids.begin(SolidModel.of(self.assembly, self.options.film.seconds), solids.formats)
         # Each step: its formats, its writer and its rough share of the time.
         steps: list[tuple[list[str], Callable[[list[str], Monitor], None], float]] = [
             ([name for name in formats if name in CUT_FORMATS], self._drawings, 2),

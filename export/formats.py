@@ -14,7 +14,7 @@ FORMATS: Mapping[str, str] = {
     "report": "A PDF with the analysis and the assembly steps",
     "stl": "A mesh of each part, for printing",
     "svg": "Cut files: each part and nested sheets",
-    "glb": "The assembly for 3D viewers",
+    "glb": "The assembly in motion, for 3D viewers",
     "mjcf": "A MuJoCo model, with masses and motors",
     "png": "A still picture",
     "still-svg": "A still picture, as SVG",

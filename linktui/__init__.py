@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from export.folder import Exported
     from linktui.api import (
         as_linkage,
+        assembly,
         candidates,
         check,
         dimensions,
@@ -46,6 +47,7 @@ __all__ = [
     "Progress",
     "Spec",
     "as_linkage",
+    "assembly",
     "candidates",
     "check",
     "dimensions",

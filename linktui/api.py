@@ -13,13 +13,15 @@ from linktui import sources
 from synth import search
 from synth.designs import summary, tuning
 from synth.designs.design import Design
-from synth.errors import InputError
+from synth.errors import InputError, LayoutError, LinktuiError
 from synth.files import design as design_file
 from synth.progress import Monitor, Progress
 from synth.spec import load
 from synth.spec.model import Spec
 
 if TYPE_CHECKING:
+    import cadquery
+
     from export.film.options import FilmOptions
     from export.folder import Exported
     from synth.files.motion import Motion
@@ -171,6 +173,22 @@ def export(
     options = ExportOptions(r12=r12, film=film or FilmOptions())
     chosen = DEFAULT_FORMATS if formats is None else formats
     return export_design(_design(design), Path(folder), chosen, options, _monitor(progress, stop))
+
+
+def assembly(design: Design | Place) -> cadquery.Assembly:
+    """The machine's solids in mm, as in assembly.step, with a named child for each part."""
+    from export.appraisal import appraise
+    from export.solids.loading import how_to_install
+    from export.solids.model import SolidModel
+
+    built = appraise(_design(design))
+    if built.assembly is None:
+        raise LayoutError(str(built.fault))
+    try:
+        from export.solids.machine import cad_assembly
+    except (ImportError, OSError) as fault:
+        raise LinktuiError(how_to_install(fault)) from fault
+    return cad_assembly(SolidModel.of(built.assembly))
 
 
 def _spec(given: Spec | Place) -> Spec:

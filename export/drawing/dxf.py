@@ -6,19 +6,29 @@ import itertools
 import math
 from collections.abc import Sequence
 
-import ezdxf
 from ezdxf import colors, units
-from ezdxf.document import Drawing
+from ezdxf.document import CREATED_BY_EZDXF, WRITTEN_BY_EZDXF, Drawing
 from ezdxf.layouts import Modelspace
 
 from export.drawing.cutout import Cutout, bounds
 from export.outline import Boundary, Circle, arc_centre
 from synth.hardware.catalogue import MM_PER_UNIT
 
-# Without dates and random identifiers, the same design gives the same bytes.
-ezdxf.options.write_fixed_meta_data_for_testing = True
-
 _UNIT_CODES = {"mm": units.MM, "in": units.IN}
+_NEW_YEAR_2000 = 2451545.0
+_NO_GUID = "{00000000-0000-0000-0000-000000000000}"
+
+
+class _Undated(Drawing):
+    """Without dates and random identifiers, the same design gives the same bytes."""
+
+    def update_all(self) -> None:
+        super().update_all()
+        for name in ("$TDCREATE", "$TDUCREATE", "$TDUPDATE", "$TDUUPDATE"):
+            self.header[name] = _NEW_YEAR_2000
+        self.header["$VERSIONGUID"] = self.header["$FINGERPRINTGUID"] = _NO_GUID
+        marks = self.ezdxf_metadata()
+        marks[CREATED_BY_EZDXF] = marks[WRITTEN_BY_EZDXF] = "0.0 @ 2000-01-01T00:00:00.000000+00:00"
 
 
 def cut_file(cutouts: Sequence[Cutout], unit: str, r12: bool = False) -> bytes:
@@ -46,7 +56,7 @@ def cut_file(cutouts: Sequence[Cutout], unit: str, r12: bool = False) -> bytes:
 
 
 def new_drawing(version: str, unit: str) -> Drawing:
-    drawing = Drawing.new(version)
+    drawing = _Undated.new(version)
     drawing.header["$INSUNITS"] = _UNIT_CODES[unit]
     drawing.header["$MEASUREMENT"] = int(unit == "mm")
     return drawing

@@ -1,15 +1,16 @@
-"""Streams frames through one ffmpeg process into GIF and MP4 files."""
+"""Streams frames through imageio's ffmpeg writer into GIF and MP4 files."""
 
 from __future__ import annotations
 
-import subprocess
+import shutil
 import tempfile
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
-from typing import IO
+from typing import Any
 
+import imageio.v2 as imageio
 import imageio_ffmpeg
 import numpy as np
 from PIL import Image
@@ -22,10 +23,7 @@ _FASTEST_GIF = 50
 _GIF_COLOURS = 128
 _FLAT_COLOURS = 40
 
-_H264 = (
-    *("-c:v", "libx264", "-preset", "veryfast", "-crf", "20", "-profile:v", "high"),
-    *("-movflags", "+faststart", "-f", "mp4"),
-)
+_H264 = ("-preset", "veryfast", "-crf", "20", "-profile:v", "high", "-movflags", "+faststart")
 # Without these tags a player guesses the colour space from the size, and the hues shift.
 _TO_VIDEO = (
     "scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,"
@@ -54,79 +52,103 @@ def encode(
     palette: np.ndarray | None,
 ) -> None:
     """Raises `OSError` if ffmpeg fails. However this ends, ffmpeg has ended too."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
-        command = _command(paths, options, palette, Path(folder, "palette.png"))
-        # An unbuffered pipe has nothing left to flush into a process that has gone.
-        process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=log, bufsize=0
-        )
-        assert process.stdin is not None
-        sender = ThreadPoolExecutor(1)
-        try:
+    _require_ffmpeg()
+    with tempfile.TemporaryDirectory() as folder:
+        # imageio sends only a video's name to ffmpeg, and takes a folder named .zip for an archive.
+        films = {Path(folder, f"{index}.mp4"): path for index, path in enumerate(paths)}
+        gifs = {film for film, path in films.items() if path.suffix.lower() == ".gif"}
+        with ExitStack() as running:
+            writers = [
+                running.enter_context(_writer(film, options, palette if film in gifs else None))
+                for film in films
+            ]
+            senders = running.enter_context(ThreadPoolExecutor(len(writers)))
+            sent: list[Future[None]] = []
             # Each frame is drawn while the one before is being sent.
-            sent = sender.submit(_send, process.stdin, b"")
             for frame in frames:
-                if not sent.result():
-                    break
-                sent = sender.submit(_send, process.stdin, frame.tobytes())
-            whole = sent.result()
-            process.stdin.close()
-            status = process.wait()
-        finally:
-            process.kill()
-            process.wait()
-            sender.shutdown()
-            with suppress(OSError):
-                process.stdin.close()
-        log.seek(0)
-        said = log.read().decode(errors="replace").strip().splitlines()
-        if status or not whole:
-            reason = said[0].rpartition(": ")[2] if said else f"status {status}"
-            raise OSError(f"the video encoder stopped ({reason})")
+                _wait_for(sent)
+                pixels = frame.copy()
+                sent = [senders.submit(writer.append_data, pixels) for writer in writers]
+            _wait_for(sent)
+        for film, path in films.items():
+            if not _is_whole(film, film in gifs):
+                raise _stopped()
+            shutil.copyfile(film, path)
 
 
-def _send(pipe: IO[bytes], frame: bytes) -> bool:
-    """False if the other end has gone."""
-    rest = memoryview(frame)
+def _require_ffmpeg() -> None:
     try:
-        while rest:
-            rest = rest[pipe.write(rest) :]
-    except OSError:
-        return False
-    return True
-
-
-def _command(
-    paths: Sequence[Path], options: FilmOptions, palette: np.ndarray | None, swatch: Path
-) -> list[str]:
-    try:
-        program = imageio_ffmpeg.get_ffmpeg_exe()
+        imageio_ffmpeg.get_ffmpeg_exe()
     except RuntimeError as fault:
         raise InputError(
             "GIF and MP4 need ffmpeg, and imageio-ffmpeg has none for this system. "
             "Install ffmpeg, or set IMAGEIO_FFMPEG_EXE to where it is."
         ) from fault
-    command = [program, "-y", "-loglevel", "error", "-xerror", "-f", "rawvideo", "-pix_fmt", "rgb0"]
-    command += ["-s", "{}x{}".format(*options.size), "-r", str(options.fps), "-i", "pipe:0"]
+
+
+def _stopped() -> OSError:
+    return OSError(f"the video encoder stopped (memory or {tempfile.gettempdir()} may be full)")
+
+
+def _wait_for(sent: list[Future[None]]) -> None:
+    try:
+        for sending in sent:
+            sending.result()
+    except OSError as fault:
+        raise _stopped() from fault
+
+
+def _writer(path: Path, options: FilmOptions, palette: np.ndarray | None) -> Any:
+    """For a GIF in the colours of `palette` or, with none, an MP4."""
+    # The fourth byte of a pixel is no transparency.
+    frames = ["-pix_fmt", "rgb0"]
+    settings: dict[str, Any] = {"codec": "libx264", "output_params": ["-vf", _TO_VIDEO, *_H264]}
     if palette is not None:
         # The transparent entry stands for pixels that are the same as in the frame before.
         entries = np.full((256, 4), 255, np.uint8)
         entries[:, :3] = palette[np.minimum(np.arange(256), len(palette) - 1)]
         entries[255] = 0, 255, 0, 0
-        Image.fromarray(entries.reshape(16, 16, 4)).save(swatch)
-        command += ["-f", "image2", "-pattern_type", "none", "-i", f"file:{swatch}"]
-    graph, outputs = [], []
-    for index, path in enumerate(paths):
-        if path.suffix.lower() == ".gif":
-            slowed = f"fps={_FASTEST_GIF}" if options.fps > _FASTEST_GIF else "null"
-            graph.append(f"[0:v]{slowed}[in{index}]")
-            graph.append(f"[in{index}][1:v]paletteuse=dither=none[out{index}]")
-            kind: Sequence[str] = ("-loop", "0", "-final_delay", _last_delay(options), "-f", "gif")
-        else:
-            graph.append(f"[0:v]{_TO_VIDEO}[out{index}]")
-            kind = _H264
-        outputs += ["-map", f"[out{index}]", *kind, f"file:{path}"]
-    return [*command, "-filter_complex", ";".join(graph), *outputs]
+        swatch = path.with_suffix(".palette")
+        swatch.write_bytes(entries.tobytes())
+        # imageio has room for one input. Its options go to the palette, and the frames get these.
+        size, rate = "{}x{}".format(*options.size), str(options.fps)
+        frames += ["-f", "rawvideo", "-s", size, "-r", rate]
+        frames = ["-s", "16x16", "-i", f"file:{swatch}", *frames]
+        slowed = f"fps={_FASTEST_GIF}" if options.fps > _FASTEST_GIF else "null"
+        graph = f"[1:v]{slowed}[frames];[frames][0:v]paletteuse=dither=none"
+        timing = ["-loop", "0", "-final_delay", _last_delay(options)]
+        settings = {"codec": "gif", "pixelformat": "pal8"}
+        settings["output_params"] = ["-filter_complex", graph, *timing, "-f", "gif"]
+    return imageio.get_writer(
+        path,
+        format="FFMPEG",  # type: ignore[arg-type]
+        mode="I",
+        fps=options.fps,
+        quality=None,
+        macro_block_size=1,
+        ffmpeg_log_level="quiet",
+        input_params=frames,
+        **settings,
+    )
+
+
+def _is_whole(film: Path, gif: bool) -> bool:
+    """imageio does not pass on ffmpeg's exit status, so the file itself must show it."""
+    if not film.is_file():
+        return False
+    size = film.stat().st_size
+    with film.open("rb") as file:
+        if gif:
+            file.seek(max(size - 2, 0))
+            return file.read() == b"\0;"
+        # An MP4 is a row of boxes, each headed by its length. The index is written last.
+        kinds, place = [], 0
+        while place < size:
+            file.seek(place)
+            head = file.read(8)
+            kinds.append(head[4:])
+            place += int.from_bytes(head[:4]) or size
+        return place == size and b"moov" in kinds
 
 
 def _last_delay(options: FilmOptions) -> str:

@@ -1,1 +1,1 @@
-"""Solids of an assembly, made by OpenCascade in a process of their own."""
+"""Solids of an assembly, made with CadQuery. An export makes them in a process of their own."""

@@ -1,26 +1,17 @@
-"""A component as an OpenCascade solid, with true planes and cylinders for faces.
-
-This uses CadQuery's kernel bindings directly: they load in a third of the time.
-"""
+"""A component as a CadQuery solid, with true planes and cylinders for faces."""
 
 from functools import lru_cache
 
+import cadquery as cq
 from OCP.BRep import BRep_Builder
-from OCP.BRepAlgoAPI import BRepAlgoAPI_Fuse
 from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_MakeEdge,
     BRepBuilderAPI_MakeFace,
     BRepBuilderAPI_MakeVertex,
 )
-from OCP.BRepCheck import BRepCheck_Analyzer
-from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.GC import GC_MakeArcOfCircle
-from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pln, gp_Pnt, gp_Vec
-from OCP.ShapeUpgrade import ShapeUpgrade_UnifySameDomain
-from OCP.TopAbs import TopAbs_SOLID
-from OCP.TopExp import TopExp
-from OCP.TopoDS import TopoDS, TopoDS_Shape, TopoDS_Wire
-from OCP.TopTools import TopTools_IndexedMapOfShape
+from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pln, gp_Pnt
+from OCP.TopoDS import TopoDS, TopoDS_Wire
 
 from export.assembly import Component, Slab
 from export.outline import Boundary, Circle, arc_middle
@@ -31,28 +22,27 @@ _NEGLIGIBLE = 1e-6
 
 
 @lru_cache(maxsize=4096)
-def solid(component: Component) -> TopoDS_Shape:
+def solid(component: Component) -> cq.Solid:
     """Raises `ValueError` unless the slabs make one valid solid."""
-    shape, *others = (_prism(slab) for slab in component.slabs)
+    shape, *others = (
+        cq.Solid.extrudeLinear(_face(slab), cq.Vector(0, 0, slab.high - slab.low))
+        for slab in component.slabs
+    )
     for other in others:
-        shape = BRepAlgoAPI_Fuse(shape, other).Shape()
-    if others:
-        merged = ShapeUpgrade_UnifySameDomain(shape)
-        merged.Build()
-        shape = merged.Shape()
-    solids = TopTools_IndexedMapOfShape()
-    TopExp.MapShapes_s(shape, TopAbs_SOLID, solids)
-    if solids.Extent() != 1 or not BRepCheck_Analyzer(shape).IsValid():
+        shape = shape.fuse(other)
+    solids = (shape.clean() if others else shape).Solids()
+    if len(solids) != 1 or not solids[0].isValid():
         raise ValueError(f"{component.key} is not one valid solid")
-    return solids.FindKey(1)
+    return solids[0]
 
 
-def _prism(slab: Slab) -> TopoDS_Shape:
+def _face(slab: Slab) -> cq.Face:
+    """CadQuery's own makers would sort the edges and repair the face, which takes much longer."""
     plane = gp_Pln(gp_Pnt(0, 0, slab.low), _UP)
     face = BRepBuilderAPI_MakeFace(plane, _wire(slab.profile.outer, slab.low), False)
     for hole in slab.profile.holes:
         face.Add(TopoDS.Wire(_wire(hole, slab.low).Reversed()))
-    return BRepPrimAPI_MakePrism(face.Face(), gp_Vec(0, 0, slab.high - slab.low)).Shape()
+    return cq.Face(face.Face())
 
 
 def _wire(boundary: Boundary, z: float) -> TopoDS_Wire:

@@ -17,6 +17,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 FUNCTIONS = {
     "as_linkage": "(design)",
+    "assembly": "(design)",
     "candidates": "(design)",
     "check": "(design, *, progress=None, stop=None)",
     "dimensions": "(design)",

@@ -1,6 +1,7 @@
 import itertools
 import json
-import pickle
+import os
+import select
 import struct
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import linktui
 from export.assembly import Slab
 from export.folder import export_design
 from export.outline import Circle, Profile
@@ -115,9 +117,61 @@ def test_the_glb_is_in_metres_with_y_up(chain):
     nodes = {node["name"]: node for node in scene["nodes"]}
     highest = max(chain.assembly.parts, key=lambda part: part.z)
     assert (magic, version, length) == (b"glTF", 2, len(content))
-    assert set(nodes) == {AWKWARD, *(part.name for part in chain.assembly.parts)}
+    parts = {name for name in nodes if not name.startswith("body ")}
+    assert parts == {AWKWARD, *(part.name for part in chain.assembly.parts)}
     assert nodes[highest.name]["translation"][1] == pytest.approx(highest.z / 1000)
     assert len(scene["materials"]) > 5
+
+
+def test_the_glb_moves_as_assembly_json_says(chain):
+    from scipy.spatial.transform import Rotation
+
+    content = (chain.folder / "assembly.glb").read_bytes()
+    length = struct.unpack_from("<I", content, 12)[0]
+    scene, data = json.loads(content[20 : 20 + length]), content[28 + length :]
+    listed = json.loads((chain.folder / "assembly.json").read_text())
+    (animation,) = scene["animations"]
+
+    def rows(number):
+        accessor = scene["accessors"][number]
+        view = scene["bufferViews"][accessor["bufferView"]]
+        values = np.frombuffer(data, "<f4", view["byteLength"] // 4, view["byteOffset"])
+        return values.reshape(accessor["count"], -1).astype(float)
+
+    nodes = [dict(node) for node in scene["nodes"]]
+    for channel in animation["channels"]:
+        sampler = animation["samplers"][channel["sampler"]]
+        assert rows(sampler["input"])[:, 0] == pytest.approx(np.linspace(0, 5, 361))
+        nodes[channel["target"]["node"]][channel["target"]["path"]] = rows(sampler["output"])
+    parents = {child: n for n, node in enumerate(nodes) for child in node.get("children", ())}
+    for number, node in enumerate(nodes):
+        if node["name"] not in listed["parts"]:
+            continue
+        # A point 50 mm along the part's own x axis, through every node above it.
+        point = np.array([0.05, 0, 0])
+        while number is not None:
+            point = Rotation.from_quat(nodes[number].get("rotation", (0, 0, 0, 1))).apply(point)
+            point, number = point + nodes[number].get("translation", 0), parents.get(number)
+        part = listed["parts"][node["name"]]
+        home = complex(*part["place"][:2]) + 50 * np.exp(1j * np.radians(part["place"][2]))
+        x, y, degrees = np.array(listed["poses"][part["body"]]).T
+        wanted = home * np.exp(1j * np.radians(degrees)) + x + 1j * y
+        assert np.abs(1000 * (point[..., 0] - 1j * point[..., 2]) - wanted).max() < 1e-3
+
+
+def test_the_cadquery_assembly_is_the_step_files(chain, step):
+    machine = linktui.assembly(known("chain", AWKWARD))
+    read = {child.name: child for child in step.children}
+    assert (machine.name, len(machine.children)) == (AWKWARD, len(read))
+    for child, part in zip(machine.children, chain.assembly.parts, strict=True):
+        assert (child.name, child.metadata["body"]) == (part.name, part.body)
+        corners = [
+            sorted(np.round(v.toTuple(), 4).tolist() for v in one.obj.moved(one.loc).Vertices())
+            for one in (child, read[part.name])
+        ]
+        assert np.array(corners[0]) == pytest.approx(np.array(corners[1]), abs=1e-3)
+        heights = [corner[2] for corner in corners[0]]
+        assert (min(heights), max(heights)) == pytest.approx((part.z, part.top), abs=1e-3)
 
 
 def test_a_part_that_is_not_one_solid_is_named():
@@ -149,6 +203,7 @@ def test_a_step_file_that_is_cut_short_is_a_failure(monkeypatch):
     ("kernel", "message"),
     [
         ("raise ImportError('libGL.so.1: cannot open shared object file')", "apt install libgl1"),
+        ("raise ImportError('DLL load failed')", 'reinstall "cadquery-ocp<'),
         ("import os; os._exit(7)", "stopped with status 7"),
     ],
 )
@@ -173,10 +228,49 @@ def test_stopping_ends_the_modeller():
     assert solids._process.returncode is not None
 
 
-def test_the_modeller_ends_when_its_parent_is_gone():
-    command = [sys.executable, "-m", "export.solids.worker"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as worker:
-        pickle.dump((SolidModel.of(laid_out(known("slider"))), ["step"]), worker.stdin)
-        worker.stdin.close()
-        # Nobody reads its reply, so only noticing the closed pipe can end it.
-        assert worker.wait(timeout=120) == 0
+@pytest.fixture
+def stuck(tmp_path, monkeypatch):
+    """A worker that never answers. It keeps a file open for as long as it lives."""
+    (tmp_path / "stuck.py").write_text(
+        "import time\nfrom export.side_process import serve\n"
+        "def wait(pipe):\n    with open(pipe, 'w') as held:\n"
+        "        print('working', file=held, flush=True)\n        time.sleep(600)\n"
+        "serve(wait, 'time')"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+
+
+def test_a_process_that_is_stuck_is_given_up(stuck, tmp_path, monkeypatch):
+    monkeypatch.setattr("export.side_process._PATIENCE", 0.1)
+    with SideProcess("stuck", ["step"]) as side:
+        side.begin(tmp_path / "log")
+        assert "gave no answer" in side.finish(Monitor())[1]["step"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it uses a named pipe")
+def test_a_process_ends_when_its_parent_is_killed(stuck, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    script = (
+        "import sys\nfrom export.side_process import SideProcess\n"
+        "SideProcess('stuck', []).__enter__().begin(sys.argv[1])\ninput()"
+    )
+    paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-c", script, pipe]
+    with (
+        subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | paths) as parent,
+        pipe.open() as held,
+    ):
+        assert held.readline() == "working\n"
+        parent.kill()
+        assert select.select([held], [], [], 60)[0]
+        assert held.read() == ""
+
+
+def test_writing_dxf_leaves_ezdxf_as_it_was():
+    import ezdxf
+
+    from export.drawing.dxf import finish, new_drawing
+
+    for version in ("R12", "R2000", "R2010"):
+        assert len({finish(new_drawing(version, "mm"), 0, 1 + 1j) for _ in range(2)}) == 1
+    assert not ezdxf.options.write_fixed_meta_data_for_testing
