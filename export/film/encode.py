@@ -121,7 +121,7 @@ def _writer(path: Path, options: FilmOptions, palette: np.ndarray | None) -> Any
         settings["output_params"] = ["-filter_complex", graph, *timing, "-f", "gif"]
     return imageio.get_writer(
         path,
-        format="FFMPEG",  # type: ignore[arg-type]
+        format="FFMPEG",
         mode="I",
         fps=options.fps,
         quality=None,

@@ -132,7 +132,8 @@ def _described(curve: Stroke, role: str, sheet: Sheet) -> str:
         else f"open, {size}, from {_place(points[0])} to {_place(points[-1])}"
     )
     layers = [quoted(layer) for layer in curve.layers if layer != "0"]
-    return ", ".join(filter(None, [where, layers and f"on layer {listed(layers, most=2)}", role]))
+    on = f"on layer {listed(layers, most=2)}" if layers else ""
+    return ", ".join(filter(None, [where, on, role]))
 
 
 def _listing(roles: dict[Stroke, str], sheet: Sheet) -> str:

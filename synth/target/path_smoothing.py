@@ -46,7 +46,7 @@ def through(points: Points, corners: np.ndarray, closed: bool, at: Floats) -> Po
             return "not-a-knot"
         return 1, steps[step % count] / np.diff(along)[step % count]
 
-    for first, last in itertools.pairwise(cuts):
+    for first, last in itertools.pairwise(cuts.tolist()):
         if not straight[first % count]:
             own, ends = slice(first, last + 1), (end(first - 1, first), end(last, last))
             inside = (at >= along[first]) & (at <= along[last])

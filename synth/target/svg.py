@@ -72,7 +72,7 @@ def read_svg(data: bytes, layer: str | None) -> Sheet:
     top = page.imag if page else 0.0
     strokes = [
         Stroke(
-            np.round((run[:, 0] / per_unit) + 1j * (top - run[:, 1] / per_unit), 12),
+            (run @ np.array([1, -1j]) / per_unit + 1j * top).round(12),
             tuple(filter(None, [shape.values.get(_LAYER)])),
             guide=bool(re.search("[1-9]", shape.values.get("stroke-dasharray", ""))),
         )
