@@ -18,7 +18,7 @@ from synth.target.cells import read_number
 from synth.target.coordinates import path_columns, plane_of
 from synth.target.headings import axis_sets, length_unit, names_tracks, plain
 from synth.target.table import Table, no_pairs
-from synth.target.tracks import find_tracks, one_track
+from synth.target.tracks import find_tracks, leap_note, one_track
 
 _KEY = "target.columns"
 _COUNTER = re.compile(r"#|no?\.?|nr\.?|i|id|idx|index|row|point|pt|sample|step|frame|unnamed.*|")
@@ -87,6 +87,7 @@ def pick_points(
             return Picked(foil, units, (*notes, JOINED))
     tracks = find_tracks(table, rows, chosen, task)
     rows = one_track(table, tracks, track, task, notes)
+    notes += leap_note(table, rows, chosen) if task == "path" else []
     return Picked(points[rows], units, tuple(notes), len(tracks) > 1)
 
 

@@ -16,7 +16,7 @@ def path_columns(table: Table, usable: list[int]) -> list[int]:
     if sets := axis_sets(table.names, usable):
         moving = [one for one in sets if _spans(table, list(one.values())).any()]
         return plane_of(table, (moving or sets)[0])
-    clocks = [i for i in usable if is_clock(table.names[i])]
+    clocks = [i for i in usable if is_clock(table.names[i]) and _rises(table.numbers[:, i])]
     rest = [i for i in usable if i not in clocks and not names_tracks(table.names[i])]
     if len(rest) < 2 and clocks:
         raise InputError(
@@ -47,6 +47,12 @@ def plane_of(table: Table, axes: dict[str, int]) -> list[int]:
 def _spans(table: Table, columns: list[int]) -> Floats:
     values = table.numbers[:, columns]
     return np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
+
+
+def _rises(values: Floats) -> bool:
+    """A title such as "Sample path" must not pass for the heading of a clock."""
+    steps = np.diff(values[np.isfinite(values)])
+    return bool(np.sum(steps < 0) <= 0.2 * len(steps))
 
 
 def is_ticking(values: Floats) -> bool:

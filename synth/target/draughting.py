@@ -64,14 +64,21 @@ def principal(curves: Sequence[Stroke]) -> Stroke | None:
     # A box round a single shape may be a plate with a window, or only a frame.
     if _is_rectangle(main) and len(shaped) == 2 and not any(map(_is_circle, shaped)):
         return None
-    area = _area(main)
-    for one in others:
-        line = _line(one)
-        if not area.covers(line) and not (
-            _is_straight(one) and area.intersection(line).length > 0.1 * line.length
-        ):
-            return None
-    return main
+    # The hull also holds a gear's pitch circle.
+    area = _line(main).convex_hull.buffer(GAP * _size(main))
+    shapely.prepare(area)
+    return main if all(_only_marks(one, area, _size(main)) for one in others) else None
+
+
+def _only_marks(curve: Stroke, area: Any, size: float) -> bool:
+    """Whether it lies inside, runs across, or is one dash of a centre line just outside."""
+    line = _line(curve)
+    if area.covers(line):
+        return True
+    if not _is_straight(curve):
+        return False
+    dash = line.length < 0.25 * size and 0 < area.distance(line) < 0.25 * size
+    return bool(dash or area.intersection(line).length > 0.1 * line.length)
 
 
 def _size(curve: Stroke) -> float:

@@ -24,6 +24,7 @@ _LONGEST_LINE = 100_000
 _SAMPLE = 60
 _SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
+_SHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]{3,8}[!?]|#{3,}[,;\t][-\d]")
 _COMMENT = re.compile(r"#+|//|%(?=\s*[^\W\d])|!")
 # A unit in brackets, or a degree sign, belongs to the word before it.
 _SPACED_CELL = re.compile(
@@ -83,15 +84,15 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 def _row(number: int, line: str, delimiter: str) -> Row:
     bare = line.strip()
     mark = _COMMENT.match(bare)
-    # A lone # heads a column of row numbers, and #N/A is a spreadsheet's empty cell.
+    # A lone # heads a column of row numbers.
     if (
         mark
-        and not bare.startswith("#N/A")
+        and not _SHEET_ERROR.match(bare)
         and (delimiter == _SPACES or not bare.startswith(f"#{delimiter}"))
     ):
         return Row(number, _cells(bare[mark.end() :], delimiter), comment=True)
     if "#" in line:
-        line = re.sub(r"(?<=[\d°.])\s*#(?!N/A).*", "", line)
+        line = re.sub(r"(?<=[\d°.])\s*#(?!N/A|[A-Z/0]{3,8}[!?]).*", "", line)
     return Row(number, _cells(line, delimiter))
 
 
@@ -101,6 +102,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
         bare[:1] in ("[", "(")
         and bare.rstrip(", ")[-1:] in "])"
         and re.match(r"[\[( ]+[-\d.]", bare)
+        # Accountants put each negative number in brackets of its own.
+        and not re.match(r"\([^()]*\).*\(", bare)
     ):
         line = bare.strip("[](), ")
     if delimiter == _SPACES:

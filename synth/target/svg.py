@@ -32,7 +32,7 @@ _LINK = "{http://www.w3.org/1999/xlink}href"
 # Every element inherits this attribute, which is put on each layer's group.
 _LAYER = "data-linktui-layer"
 # What these hold is drawn only where it is referred to.
-_TEMPLATES = frozenset(["symbol", "marker", "mask", "clipPath", "pattern"])
+_TEMPLATES = frozenset(["symbol", "marker", "mask", "clipPath", "pattern", "flowRoot"])
 _LENGTH = re.compile(r"\s*([\d.]+(?:e[-+]?\d+)?)\s*(mm|cm|in|pt|pc)\s*", re.IGNORECASE)
 # For each unit of a page: the unit to work in, and how many of those it is.
 _UNITS = {
@@ -94,6 +94,7 @@ def _tree(data: bytes) -> Element:
     if _kind(root) != "svg":
         raise ValueError("the outermost element is not svg")
     _require_few_copies(root)
+    _size_symbols(root)
     store = Element(root.tag.removesuffix("svg") + "defs")
     for parent in list(root.iter()):
         for child in list(parent):
@@ -117,6 +118,18 @@ def _require_few_copies(root: Element) -> None:
 
     if count(root) > MOST_SHAPES:
         raise too_large()
+
+
+def _size_symbols(root: Element) -> None:
+    """The library ignores a symbol's viewBox, but obeys that of an svg within another."""
+    symbols = {f"#{one.get('id')}": one for one in root.iter() if _kind(one) == "symbol"}
+    for use in [one for one in root.iter() if _kind(one) == "use"]:
+        symbol = symbols.get(use.get("href") or use.get(_LINK) or "")
+        if symbol is not None and symbol.get("viewBox") and use.get("width") and use.get("height"):
+            box = {name: use.attrib.pop(name, "0") for name in ("x", "y", "width", "height")}
+            use.tag = use.tag.removesuffix("use") + "g"
+            inner = ElementTree.SubElement(use, root.tag, box, viewBox=symbol.get("viewBox", ""))
+            inner.extend(symbol)
 
 
 def _name_layers(root: Element, wanted: str | None) -> None:

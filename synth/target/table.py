@@ -80,7 +80,9 @@ def _tabulate(sheet: Sheet) -> Table:
     full = [index for index, numbers in enumerate(parsed) if _count(numbers) > 1]
     alone = [index for index, numbers in enumerate(parsed) if _count(numbers) == 1]
     # A title over a single column may hold two numbers.
-    if alone and (not full or (len(alone) > 4 * len(full) and full[-1] < alone[len(alone) // 4])):
+    if len(alone) > 4 * len(full) and all(
+        i < alone[len(alone) // 4] and None in parsed[i] for i in full
+    ):
         return _single_column(sheet, rows, parsed, alone)
     if not full:
         raise no_pairs()
@@ -92,6 +94,8 @@ def _tabulate(sheet: Sheet) -> Table:
     first, last = _extent(rows, parsed, full, numeric)
     if last + 1 < len(rows):
         notes.append(f"The text from line {rows[last + 1].line} on was left out.")
+    if first and len(parsed[first - 1]) == len(parsed[first]) and _count(parsed[first - 1]):
+        notes.append(f"Line {rows[first - 1].line} was taken as a heading.")
     above = [row.cells for row in rows[:first]]
     body = [index for index in range(first, last + 1) if rows[index].cells not in above[-3:]]
     titles = _titles(rows, parsed, body)
@@ -221,10 +225,12 @@ def _extent(
             return False
         if not words(index):
             return True
-        if len(cells) != usual_width or numeric[0] >= len(cells):
+        title = index == 0 and any(re.match(r"[^\W\d]{4}", word) for word in words(index))
+        if title or len(cells) != usual_width or numeric[0] >= len(cells):
             return False
         leading = cells[numeric[0]]
-        return bool(_NUMBER_LIKE.match(leading)) or (is_heading(index - 1) and len(leading) == 1)
+        mistyped = len(leading) == 1 or bool(re.search(r"\d", leading))
+        return bool(_NUMBER_LIKE.match(leading)) or (is_heading(index - 1) and mistyped)
 
     usual_width = len(rows[full[len(full) // 2]].cells)
     sure = [index for index in full if not words(index)] or full
@@ -239,7 +245,8 @@ def _extent(
     while last + 1 < len(rows) and is_data(last + 1):
         last += 1
     # The top left cell of a grid is empty, and the rest of that row heads the columns.
-    if first < last and not rows[first].cells[0] and numeric[0] == 0 and len(numeric) > 2:
+    corner = first < last and not rows[first].cells[0] and numeric[0] == 0 and len(numeric) > 2
+    if corner and not is_heading(first - 1):
         first += 1
     return first, last
 

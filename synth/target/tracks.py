@@ -97,6 +97,28 @@ def _paths(table: Table, rows: Rows, chosen: list[int], points: np.ndarray) -> I
     whole = len(blocks) > 1 and sum(map(len, blocks)) == len(rows) >= 4 * len(blocks)
     if whole and _are_apart(blocks, rows, points):
         yield blocks
+    # With nothing to part them, only whole loops are tracks: a leap may be a straight run.
+    blocks = np.split(rows, 1 + _leaps(points[rows]))
+    if len(blocks) > 1 and _are_loops(blocks, points):
+        yield blocks
+
+
+def _leaps(points: np.ndarray) -> np.ndarray:
+    """The steps that are far longer than the rest, between stretches of many points."""
+    steps, size = np.abs(np.diff(points)), np.hypot(np.ptp(points.real), np.ptp(points.imag))
+    leaps = np.flatnonzero((steps > 5 * np.percentile(steps, 75)) & (steps > 0.15 * size))
+    return leaps if np.diff([-1, *leaps, len(steps)]).min() >= _LEAST_FOR_A_CYCLE else leaps[:0]
+
+
+def leap_note(table: Table, rows: Rows, chosen: list[int]) -> list[str]:
+    if len(rows) < 2 * _LEAST_FOR_A_CYCLE:
+        return []
+    leaps = _leaps(table.numbers[rows][:, chosen] @ np.array([1, 1j]))
+    return [
+        f"The path leaps to line {table.lines[rows[leap + 1]]}. If another track starts there, put "
+        "an empty line before it."
+        for leap in leaps[:1]
+    ]
 
 
 def _has_steady_clock(table: Table, rows: Rows) -> bool:
@@ -106,19 +128,22 @@ def _has_steady_clock(table: Table, rows: Rows) -> bool:
 
 def _are_apart(groups: list[Rows], rows: Rows, points: np.ndarray) -> bool:
     """Whether they are paths of their own, and not the stretches of one."""
-    steps = [np.abs(np.diff(points[group])) for group in groups]
     owner = np.full(len(points), -1)
     for number, group in enumerate(groups):
         owner[group] = number
     leaps = np.abs(np.diff(points[rows]))[np.diff(owner[rows]) != 0]
-    within = np.concatenate(steps)
-    if len(leaps) and np.median(leaps) > max(3 * np.median(within), np.percentile(within, 90)):
-        return True
-    gaps = [abs(points[group[-1]] - points[group[0]]) for group in groups]
-    loops = [
-        gap <= min(2 * own.max(), 0.15 * own.sum()) for gap, own in zip(gaps, steps, strict=True)
-    ]
-    return loops[0] and len(groups[0]) > _LEAST_ROWS and sum(loops) > len(loops) / 2
+    within = np.concatenate([np.abs(np.diff(points[group])) for group in groups])
+    usual = max(3 * np.median(within), np.percentile(within, 90))
+    return bool(len(leaps) and np.median(leaps) > usual) or _are_loops(groups, points)
+
+
+def _are_loops(groups: list[Rows], points: np.ndarray) -> bool:
+    """Whether the first, and most of the others, end within a step or two of their start."""
+    loops = []
+    for group in groups:
+        steps, gap = np.abs(np.diff(points[group])), abs(points[group[-1]] - points[group[0]])
+        loops.append(len(group) > _LEAST_ROWS and gap <= min(2 * steps.max(), 0.15 * steps.sum()))
+    return bool(loops[0] and sum(loops) > len(loops) / 2)
 
 
 def _disagree(groups: list[Rows], x: Floats, y: Floats, from_starts: bool) -> bool:

@@ -215,6 +215,14 @@ def test_a_part_on_a_sheet_gives_its_outline(space, drawn, sheet):
     assert "1 hole" in found.notes[1]
 
 
+def test_a_gear_with_its_pitch_circle_and_a_dash(space, drawn):
+    tips = [(40 - 6 * (n % 2)) * np.exp(1j * np.pi * n / 20) for n in range(40)]
+    add_lines(space, [(tip.real, tip.imag) for tip in tips])
+    space.add_circle((0, 0), 37)
+    space.add_line((0, 43), (0, 48))
+    assert size(drawn()) == pytest.approx((80, 80))
+
+
 def test_a_rectangular_plate_is_no_border(space, drawn):
     space.add_lwpolyline(box(0, 0, 100, 60), close=True)
     space.add_line((0, 30), (100, 30))
@@ -263,6 +271,9 @@ def test_svg_has_y_upwards(svg):
         ('<path d="M0 0Q10 20 20 0T40 0"/>', (40, 20)),
         ('<symbol id="a"><circle r="5"/></symbol><use xlink:href="#a" x="30"/>', (10, 10)),
         ('<marker><path d="M0 0h500v9"/></marker><circle r="5"/>', (10, 10)),
+        ('<symbol id="a" viewBox="0 0 2 2"><path d="M0 0h2v1"/></symbol>'
+         '<use href="#a" width="30" height="30"/>', (30, 15)),
+        ('<flowRoot><rect x="80" width="9" height="9"/></flowRoot><circle r="5"/>', (10, 10)),
         ('<mask><circle r="99"/></mask><circle r="5"/>', (10, 10)),
         ('<circle r="50" class="off"/><circle r="5"/><style>.off{display:none}</style>', (10, 10)),
         ('<g visibility="hidden"><circle r="50"/></g><circle r="5"/><text>a</text>', (10, 10)),

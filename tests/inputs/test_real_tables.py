@@ -38,6 +38,7 @@ def rows(form, points=FOOT, start=0):
         ("'Time' 'Toe X' 'Toe Y'", "{t} {x} {y}"),
         ("x,y,z", "{x},7,{y}"),
         ("x,y,z", "{x},0.0{i},{y}"),
+        ("Sample path", "{x} {y}"),
         ("", "{t},{x},{y}"),
         ("", "{i},{t},{x},{y}"),
         ("", "{x},0,{y}"),
@@ -73,6 +74,27 @@ def test_headings_that_span_columns(top, form):
     assert list(read(text, columns=["left toe"]).points) == FOOT
     assert read(text).points[0] == (110, 60)
     assert "hip" in read(text).notes[0].lower()
+
+
+@pytest.mark.parametrize("cell", ["", "#DIV/0!", "about 0"])
+def test_a_bad_first_cell_of_the_clock_costs_no_point(cell):
+    text = "t,x,y\n" + rows("{t},{x},{y}").replace("0.0", cell, 1)
+    assert list(read(text).points) == FOOT
+
+
+def test_a_bad_first_coordinate_is_never_dropped_unsaid():
+    text = rows("{x},{y}")[2:]
+    assert "line 2, column 1" in refusal(read, "x,y\n#DIV/0!" + text)
+    assert "line 2, column 1" in refusal(read, "x,y\nabout 40" + text)
+    assert read("about 40" + text).notes == ("Line 1 was taken as a heading.",)
+    assert read("(28),(4)\n1,2").points == ((-28, -4), (1, 2))
+
+
+def test_tracks_with_nothing_between_them():
+    loops = rows("{x},{y}") + rows("{x},{y}", [(x + 500, y) for x, y in FOOT])
+    assert list(read(loops).points) == FOOT
+    strides = rows("{x},{y}", [(x, x * (9 - x) / 20) for x in range(10)]) * 2
+    assert "leaps to line 11" in read(strides).notes[-1]
 
 
 def test_time_and_one_value_are_no_path():
@@ -119,7 +141,7 @@ def test_the_stretches_of_one_path_stay_together(text):
     "text",
     [
         "WING 12\n 5.  5.\n\n" + rows("{x} {y}", UPPER) + "\n" + rows("{x} {y}", LOWER),
-        "WING\n" + rows("{x} {y}", LOWER + UPPER),
+        "12% WING\n" + rows("{x} {y}", LOWER + UPPER),
         "NACA 2412\n" + rows("{x} {y}", UPPER[::-1] + LOWER[1:]),
         "WING\n9 0\n" + rows("{x} {y}", UPPER[::-1] + LOWER[1:]),
         "WING\n-2.0 3.0 -2.5 3.5\n" + rows("{x} {y}", UPPER[::-1] + LOWER[1:]),
