@@ -141,7 +141,8 @@ def test_the_keys_of_check_and_of_a_candidate():
     assert list(found["limits"][0]) == ["key", "value", "limit", "holds"]
     assert list(found["tolerance"]["dimensions"][0]) == ["name", "length", "effect"]
     row = " ".join(linktui.candidates("published-four-bar")[0])
-    assert row == f"{FIRST_CANDIDATE} scale"
+    later = "scale links verdict buildable size layers parts efficiency"
+    assert sorted(row.split()) == sorted(f"{FIRST_CANDIDATE} {later}".split())
     keys = " ".join([*CHECK.values(), row]).split()
     assert [key for key in keys if f"`{key}`" not in page("commands.md")] == []
 

@@ -156,6 +156,11 @@ def test_nothing_is_changed_through_a_link(out, second_alone):
     assert second_alone.items() <= contents(out).items()
 
 
+def not_yet_laid_out():
+    design = known("four-bar")
+    return replace(design, spec=design.spec.model_copy())
+
+
 def test_the_design_is_written_when_the_layout_fails(out, tmp_path, monkeypatch):
     def fail(design, monitor):
         raise LayoutError("Too small.")
@@ -164,7 +169,7 @@ def test_the_design_is_written_when_the_layout_fails(out, tmp_path, monkeypatch)
     monkeypatch.setattr("export.layout.lay_out", fail)
     for folder in (tmp_path / "new", out):
         with pytest.raises(LayoutError, match=r"Too small.*design\.json"):
-            export_design(replace(known("four-bar")), folder, "svg")  # a copy has no layout yet
+            export_design(not_yet_laid_out(), folder, "svg")
         assert load_design(folder / "design.json").type == "four-bar"
     assert {path.name for path in out.iterdir()} == {"design.json", MANIFEST_FILE, "earlier"}
     assert contents(out / "earlier") == before
@@ -176,7 +181,7 @@ def unbuildable(monkeypatch):
         raise LayoutError("Too small.")
 
     monkeypatch.setattr("export.layout.lay_out", fail)
-    return replace(known("four-bar"))
+    return not_yet_laid_out()
 
 
 def test_stills_need_no_layout_and_say_why_they_have_no_parts(out, unbuildable):
