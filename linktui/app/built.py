@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from threading import Lock
 from weakref import WeakKeyDictionary
 
-from export.appraisal import Appraisal, appraise
+from export.appraisal import Appraisal, appraise, built_size
+from export.error_units import ErrorUnits
+from export.outlook import Outlook, outlook
 from export.verdict import Verdict, judge
 from synth.analysis import Analysis, analyse
 from synth.designs.design import Design
@@ -24,24 +26,35 @@ _VERDICTS: WeakKeyDictionary[Design, Verdict] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class AsBuilt:
-    """The `rms` and `max` errors to expect, in the target's units."""
+    """The `rms` and `max` errors to expect, in the target's units.
+
+    `units` are those in which they would be measured on the machine, which has this `size`.
+    """
 
     errors: Mapping[str, float]
     estimated: bool
+    units: ErrorUnits
+    size: str
 
     @classmethod
-    def of(cls, analysis: Analysis) -> AsBuilt:
+    def of(cls, design: Design, analysis: Analysis) -> AsBuilt:
         errors = {"rms": analysis.as_built_rms, "max": analysis.as_built_max}
-        return cls(errors, estimated=not analysis.structure.masses)
+        units, size = ErrorUnits.built(design, analysis.scale), built_size(design, analysis.scale)
+        return cls(errors, not analysis.structure.masses, units, size)
 
 
 def estimate(design: Design) -> AsBuilt:
-    return AsBuilt.of(analyse(design, None, _ESTIMATE_STEPS))
+    return AsBuilt.of(design, analyse(design, None, _ESTIMATE_STEPS))
 
 
 def appraisal(design: Design, monitor: Monitor) -> Appraisal:
     with _in_turn(monitor):
         return appraise(design, monitor)
+
+
+def prospect(design: Design, monitor: Monitor) -> Outlook:
+    appraisal(design, monitor)
+    return outlook(design, monitor)
 
 
 def verdict(design: Design, monitor: Monitor) -> Verdict:

@@ -1,5 +1,6 @@
 """What is plotted of a target and of a design."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,10 +12,12 @@ from export.speed import SPEED_TITLE
 from linktui.app.study import Study
 from linktui.app.widgets.picture import MUTED
 from linktui.app.widgets.plot import Chart, Map, PlotLine
+from synth.analysis import Analysis
 from synth.arrays import Floats, Points
 from synth.target.model import FunctionTarget, PathTarget, PeriodicTarget, Target
 
 TRANSMISSION = BODY_COLOURS[2]
+_RUNNING = (BODY_COLOURS[1], BODY_COLOURS[3], BODY_COLOURS[0], BODY_COLOURS[5])
 _MOST_MARKS = 60
 
 
@@ -85,7 +88,7 @@ def error_chart(
             misses = one.response.misses
             return PlotLine(np.arange(1, len(misses) + 1) + 1j * misses, colour, label, "◆")
         return PlotLine(
-            _against_input(one, one.response.error if one.speed is None else one.speed),
+            _against_input(one, one.error if one.speed is None else one.speed),
             colour,
             label,
         )
@@ -124,15 +127,53 @@ def falling_error(title: str, axis: str, places: Sequence[float], errors: Sequen
     return Chart(title, [PlotLine(points, ERROR)], axis, decades=True)
 
 
-def stages_chart(rows: Sequence[tuple[int, float, float]], cursor: int, unit: str) -> Chart:
-    """Each row is a candidate's number of stages, its error, and its error as built."""
-    stages, errors, built = zip(*sorted(rows), strict=True)
+def worth_chart(
+    rows: Sequence[tuple[int, float, float]], cursor: int, unit: str, axis: str
+) -> Chart:
+    """Each row is a candidate's number of stages or links, its error, and its error as built.
+
+    The lines join the best of each number.
+    """
+    counts = sorted({row[0] for row in rows})
+    errors, built = ([min(r[n] for r in rows if r[0] == one) for one in counts] for n in (1, 2))
     series = [
-        PlotLine(_on_decades(stages, built), GENERATED, "≈ as built"),
-        PlotLine(_on_decades(stages, errors), ERROR, "exact"),
+        PlotLine(_on_decades(counts, built), GENERATED, "as built"),
+        PlotLine(_on_decades(counts, errors), ERROR, "exact"),
     ]
     track = _on_decades(rows[cursor][:1], rows[cursor][1:2])
-    return Chart(f"Error ({unit})", series, "stages", track, decades=True, whole_x=True)
+    series.append(PlotLine(track, ERROR))
+    return Chart(f"Error ({unit})", series, axis, track, decades=True, whole_x=True)
+
+
+def running_charts(study: Study, analysis: Analysis) -> dict[str, Chart | Map]:
+    """The output's velocity and acceleration, the input's torque and the largest pin force.
+
+    They are at the stated speed, or else for a radian of the input, turned slowly. With two
+    inputs, the first turns. Poses at which it locks are left out.
+    """
+    rpm, unit, fast = study.design.spec.build.speed, analysis.output_unit, analysis.at_speed
+    rate, per = (rpm * math.tau / 60, "s") if rpm else (1, "rad")
+    stuck = analysis.running.locks | analysis.dead
+    torque = fast.torque if fast else analysis.running.torque[:, 0]
+    force = np.max(list(analysis.running.pin_forces.values()), axis=0)
+    at = f" at {rpm:g} rpm" if rpm else ""
+    quantities = {
+        "velocity": (f"Velocity ({unit}/{per}){at}", analysis.velocity[:, 0] * rate),
+        "acceleration": (f"Acceleration ({unit}/{per}²)", analysis.acceleration[:, 0] * rate**2),
+        "torque": (f"Input torque (N·m){at if fast else ''}", np.where(stuck, np.nan, torque)),
+        "force": (f"Pin force (N){', slowly' if rpm else ''}", np.where(stuck, np.nan, force)),
+    }
+    away = np.abs(study.response.drive[:, None] - analysis.drive).sum(axis=2)
+    found: dict[str, Chart | Map] = {}
+    for (name, (title, every)), colour in zip(quantities.items(), _RUNNING, strict=True):
+        values = np.where(np.isfinite(every), every, np.nan)[away.argmin(axis=1)]
+        if study.two_inputs:
+            values = np.nan_to_num(values)
+            found[name] = Map(title, _grid(study), values, _RISING, (values.min(), values.max()))
+        else:
+            curve = _against_input(study, values)
+            found[name] = Chart(title, [PlotLine(curve, colour)], track=curve, level=0)
+    return found
 
 
 def _on_decades(places: Sequence[float], errors: Sequence[float]) -> Points:

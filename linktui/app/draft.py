@@ -11,19 +11,25 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from linktui.app.fields import field
-from linktui.app.tasks import TASKS
+from linktui.app.editing.drawn import PICKS, TABLE, Drawn, as_points
+from linktui.app.editing.sketch import Sketch
+from linktui.app.editing.spline import recovered
+from linktui.app.fields import Field, field
+from linktui.app.tasks import CORNERS, TASKS
+from synth.designs.families import FAMILIES, LINKAGE, family
 from synth.errors import InputError
 from synth.hardware.catalogue import MM_PER_UNIT
 from synth.spec.build import BuildSpec
-from synth.spec.embed import is_drawing
+from synth.spec.embed import SOURCE_KEYS, is_drawing
 from synth.spec.keys import keys_for
 from synth.spec.load import make_spec
 from synth.spec.model import Spec
 from synth.target.table import parse_table, read_table
 
+# The form's choice of how the curve is given, which is no key of the spec.
+SOURCE = "source"
 # Reading a table adds some of these to a spec, and takes the others from it.
-_READ_FROM_TABLE = ("points", "file", "columns", "layer", "notes", "period", "interpolation")
+_READ_FROM_TABLE = ("points", "notes", *SOURCE_KEYS, "period", "interpolation")
 # The layout chooses these for the machine's size and load, starting from the usual ones.
 _CHOSEN = ("pin_diameter", "shaft_diameter", "link_width")
 _PROPERTY_UNITS = {
@@ -51,13 +57,16 @@ class Draft:
 
     @classmethod
     def new(cls, task: str) -> Draft:
-        return cls(task, next(iter(TASKS[task].sources)), TASKS[task].example)
+        texts = {"target.units": "mm", **TASKS[task].example}
+        return cls(task, next(iter(TASKS[task].sources)), texts)
 
     @classmethod
     def of(cls, spec: Spec, folder: str = "", written: Mapping[str, Any] | None = None) -> Draft:
         """`written` is the spec file's own `[target]`, which still names its table's file."""
         texts = {}
         for key in _keys(spec.task):
+            if key in (CORNERS, "dimensions"):
+                continue
             *tables, name = key.split(".")
             table = reduce(getattr, tables, spec)
             value = getattr(table, name) if name in table.model_fields_set else None
@@ -65,11 +74,19 @@ class Draft:
                 value = written.get(name)
             if value not in (None, ()):
                 texts[key] = field(spec.task, key).write(value)
+        if spec.task == "path" and TABLE in texts and spec.target.interpolation == "linear":
+            outline = recovered(as_points(spec.target.points or ()))
+            if outline and "target.columns" not in texts:
+                texts |= Drawn.of(outline).texts("path") | {"target.interpolation": "smooth"}
         sources = TASKS[spec.task].sources
         source = max(
             sources, key=lambda s: (sources[s][0] in texts, len(texts.keys() & sources[s]))
         )
-        return cls(spec.task, source, texts, folder, tuple(texts))
+        draft = cls(spec.task, source, texts, folder, tuple(texts))
+        if spec.dimensions is None:
+            return draft
+        draft = replace(draft, extra=(*draft.extra, "dimensions"))
+        return draft.with_texts(draft.dimension_texts(spec.dimensions))
 
     @property
     def name(self) -> str:
@@ -80,8 +97,21 @@ class Draft:
         return [s for s, keys in TASKS[self.task].sources.items() if keys[0] in _keys(self.task)]
 
     @property
+    def kind(self) -> str:
+        """The mechanism's type."""
+        return self.text("mechanism.type") or "auto"
+
+    @property
+    def dimension_keys(self) -> list[str]:
+        """One for each dimension of a family. A linkage has all its own in one."""
+        if self.kind in FAMILIES[self.task]:
+            names = family(self.task, self.kind).dimensions.model_fields
+            return [f"dimensions.{name}" for name in names]
+        return ["dimensions"] if self.kind == LINKAGE or "dimensions" in self.extra else []
+
+    @property
     def every_key(self) -> list[str]:
-        return _keys(self.task)
+        return [*(key for key in _keys(self.task) if key != "dimensions"), *self.dimension_keys]
 
     @property
     def source_keys(self) -> list[str]:
@@ -93,7 +123,7 @@ class Draft:
     def keys(self) -> list[str]:
         """The keys that count, with this source."""
         idle = set(self.source_keys) - {*TASKS[self.task].sources[self.source], *self.extra}
-        return [key for key in _keys(self.task) if key not in idle]
+        return [key for key in self.every_key if key not in idle]
 
     @property
     def curve_key(self) -> str:
@@ -105,25 +135,66 @@ class Draft:
         asked = (key for key in self.keys if not is_finish(key))
         return {key: text for key in asked if (text := self.texts.get(key, "").strip())}
 
+    def field(self, key: str) -> Field:
+        return field(self.task, key, self.kind if is_dimension(key) else "")
+
+    def text(self, key: str) -> str:
+        return self.source if key == SOURCE else self.texts.get(key, "")
+
     def with_text(self, key: str, text: str) -> Draft:
-        return replace(self, texts={**self.texts, key: text})
+        if key == SOURCE:
+            return self.with_source(text or self.sources[0])
+        draft = replace(self, texts={**self.texts, key: text})
+        if key == "mechanism.type" and "dimensions" in self.extra:
+            return draft.with_fields_for_dimensions()
+        return draft
+
+    def with_texts(self, texts: Mapping[str, str]) -> Draft:
+        draft = self.with_source(texts.get(SOURCE, self.source))
+        return replace(draft, texts={**draft.texts, **{k: texts[k] for k in texts if k != SOURCE}})
+
+    def with_fields_for_dimensions(self) -> Draft:
+        """Moves a family's dimensions that were given as one text into their own fields."""
+        draft = replace(self, extra=tuple(key for key in self.extra if key != "dimensions"))
+        with suppress(InputError, TypeError):
+            table = field(self.task, "dimensions").read(self.text("dimensions"))
+            if table and "points" not in table and self.kind in FAMILIES[self.task]:
+                return draft.with_texts(draft.dimension_texts(table) | {"dimensions": ""})
+        return draft
+
+    def dimension_texts(self, table: Mapping[str, Any]) -> dict[str, str]:
+        values = {"dimensions": table} | {f"dimensions.{name}": table[name] for name in table}
+        stated = {key: value for key, value in values.items() if value not in (None, [])}
+        return {
+            key: self.field(key).write(stated[key]) if key in stated else ""
+            for key in self.dimension_keys
+        }
 
     def with_source(self, source: str) -> Draft:
         if source == self.source:
             return self
-        return replace(self.with_text("target.columns", ""), source=source, extra=())
+        extra = tuple(key for key in self.extra if key == "dimensions")
+        texts = {**self.texts, **dict.fromkeys(PICKS, "")}
+        return replace(self, source=source, texts=texts, extra=extra)
 
     def values(self, keys: Iterable[str]) -> dict[str, Any]:
         """By dotted key. A blank field is None."""
         texts = {key: self.texts.get(key, "") for key in keys}
-        return {k: field(self.task, k).read(t) if t.strip() else None for k, t in texts.items()}
+        return {k: self.field(k).read(t) if t.strip() else None for k, t in texts.items()}
 
     def spec(self) -> Spec:
         """Raises `InputError`, with the key of the field at fault."""
         values = self.values(self.keys)
-        if values[self.curve_key] is None and values["dimensions"] is None:
-            wanted = {"Table": "type or paste a table", "File": "choose a file"}
+        known = any(value is not None for key, value in values.items() if is_dimension(key))
+        if self.kind == LINKAGE:
+            values["dimensions"] = _with_result(values["dimensions"])
+        elif values[self.curve_key] is None and not known:
+            wanted = {"Table": "draw, type or paste some points", "File": "choose a file"}
             raise InputError(f"{wanted.get(self.source, 'type the curve')}.", self.curve_key)
+        if values[self.curve_key] is None:
+            values |= dict.fromkeys(self.source_keys)
+        if values.pop(CORNERS, None) and values["target.interpolation"] == "smooth":
+            values |= {TABLE: self._cornered_table(values), "target.interpolation": "linear"}
         tables: dict[str, Any] = {"task": self.task}
         for key, value in values.items():
             if value is not None:
@@ -132,6 +203,14 @@ class Draft:
                     value
                 )
         return make_spec(tables, Path(self.folder) if self.folder else None)
+
+    def _cornered_table(self, values: Mapping[str, Any]) -> str:
+        drawn = Drawn.read(self.task, self.texts)
+        if drawn is None:
+            raise InputError("this table is too large for corners. Leave them out.", CORNERS)
+        if values["target.timing"] or isinstance(values["target.rotation"], list):
+            raise InputError("with angles for each point, only they count. Remove these.", CORNERS)
+        return drawn.fine_table()
 
     def build_defaults(self) -> dict[str, str]:
         """What each blank field of `[build]` comes to, given the material and the other fields."""
@@ -170,6 +249,8 @@ class Draft:
         for known in self.keys:
             if f"{key}.".replace("[", ".").startswith(f"{known}."):
                 return known
+        if is_dimension(key):
+            return next(iter(self.dimension_keys), None)
         return self.curve_key if key.startswith("target") else None
 
 
@@ -178,5 +259,19 @@ def is_finish(key: str) -> bool:
     return key == "name" or key.startswith("build.")
 
 
+def is_dimension(key: str) -> bool:
+    return key.partition(".")[0] == "dimensions"
+
+
+def _with_result(table: dict[str, Any] | None) -> dict[str, Any]:
+    """A linkage in which nothing is marked has the output that its sketch shows."""
+    if not table:
+        raise InputError("there is no linkage yet. Sketch it in step 3.", "dimensions")
+    if "trace" in table or "output" in table:
+        return table
+    shown = Sketch.read(table).with_result().table()
+    return table | {key: shown[key] for key in ("trace", "output") if key in shown}
+
+
 def _keys(task: str) -> list[str]:
-    return [key for key in keys_for(task) if key != "task"]
+    return [*(key for key in keys_for(task) if key != "task"), *([CORNERS] * (task == "path"))]

@@ -12,14 +12,16 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from synth.designs.families import FAMILIES, LINKAGE
+from linktui.app.tasks import CORNERS
+from synth.designs.families import FAMILIES, LINKAGE, family
 from synth.errors import InputError
 from synth.spec.model import DEFAULT_LINK_RATIO, Spec
 
 _LABELS = {
     "target.expression": "Formula",
     "target.points": "Table",
-    "target.layer": "DXF layer",
+    "target.layer": "Layer",
+    "target.units": "Units",
     "target.x": "Range of x",
     "target.y": "Range of y",
     "target.theta": "Range of theta",
@@ -29,7 +31,17 @@ _LABELS = {
     "mechanism.drag_links": "Drag-links",
     "search.intermediate_parameter": "Parameter k",
     "build.speed": "Speed (rpm)",
+    "build.units": "Units of the parts",
+    "mechanism.links": "Links, at most",
+    "limits.velocity": "Most velocity",
+    "limits.acceleration": "Most acceleration",
+    "limits.efficiency": "Least efficiency",
+    "limits.pin_force": "Most pin force",
+    "limits.size": "Largest size",
+    "dimensions": "Linkage",
 }
+# What it means to leave one of these unstated, whatever default the spec has for it.
+_UNSTATED = {"search.minimize": "best as built", "target.units": "any size"}
 _PATH_FORMULAS = {"target.x": "x(s) =", "target.y": "y(s) ="}
 _TEXTS = ("dimensions", "target.points", "target.notes")
 _SEPARATORS = re.compile(r"[,;]|\bto\b|\.\.|(?<=\d)\s*[x×]\s*(?=\d)")
@@ -50,6 +62,7 @@ class Field:
     choices: tuple[str, ...] = ()
     many_lines: bool = False
     shape: str = ""
+    required: bool = False
 
     @property
     def is_formula(self) -> bool:
@@ -58,6 +71,8 @@ class Field:
     @property
     def blank(self) -> str:
         """What it means to leave a field without a default blank."""
+        if self.key in _UNSTATED or self.required:
+            return _UNSTATED.get(self.key, "needed")
         if self.key.startswith("limits.") or self.key == "search.wanted_error":
             return f"{DEFAULT_LINK_RATIO:g}" if self.key == "limits.link_ratio" else "none"
         return "" if self.many_lines or self.options == (str,) else "automatic"
@@ -91,15 +106,26 @@ class Field:
     def write(self, value: Any) -> str:
         """The text that reads back as a value from the spec."""
         if self.key == "dimensions":
-            import tomlkit
+            from synth.spec.writing import rewritten
 
-            return tomlkit.dumps(value)
+            return rewritten("", {}, value).lstrip()
         if self.many_lines and not isinstance(value, str):
             gap = "\t" if self.key == "target.points" else "  "
-            return "\n".join(gap.join(map(_text, _flat(row))) for row in value)
-        return ", ".join(map(_text, _flat(value)))
+            return "\n".join(gap.join(self._parts(row)) for row in value)
+        return ", ".join(self._parts(value))
+
+    def _parts(self, value: Any) -> list[str]:
+        """A dash holds the place of what a record leaves out."""
+        if isinstance(value, dict) and (model := _model(self.options)):
+            value = [value.get(name) for name in model.model_fields]
+        parts = [_text(part) for part in _flat(value)]
+        while parts[1:] and parts[-1] == "-":
+            parts.pop()
+        return parts
 
     def _numbers(self, text: str) -> Any:
+        if self.options == (_model(self.options),):
+            return self._record(self._words(text))
         if not any(get_origin(option) is tuple for option in self.options):
             # One number is wanted, so a comma can only be a decimal comma.
             return number(re.sub(r"(?<=\d),(?=\d)", ".", text), self.key)
@@ -123,14 +149,18 @@ class Field:
         record: dict[str, Any] = {}
         for name, info in model.model_fields.items() if model else ():
             options = _options(info.annotation)
-            if left and _literals(options):
+            if not left:
+                break
+            if left[0] == "-" and not info.is_required():
+                left = (
+                    left[2:] if get_origin(options[0]) is tuple and left[1:2] == ["-"] else left[1:]
+                )
+            elif _literals(options):
                 record[name] = left.pop(0)
-            elif left and get_origin(options[0]) is tuple:
+            elif get_origin(options[0]) is tuple:
                 record[name], left = [number(word, self.key) for word in left[:2]], left[2:]
-            elif left and not (NoneType in get_args(info.annotation) and left[0] == "-"):
-                record[name] = number(left.pop(0), self.key)
             else:
-                left = left[1:]
+                record[name] = number(left.pop(0), self.key)
         if left:
             raise InputError(f"{left[0]!r} is one too many. Give: {self.shape}.", self.key)
         return record
@@ -151,11 +181,16 @@ def number(text: str, key: str) -> float | int:
 
 
 @cache
-def field(task: str, key: str) -> Field:
+def field(task: str, key: str, kind: str = "") -> Field:
+    """`kind` is the family, for a key of its `[dimensions]`."""
+    if key == CORNERS:
+        about = "The points at which a smooth path turns sharply, by number from 1"
+        return Field(key, "Corners", about, shape="none")
     *tables, name = key.split(".")
     model: Any = Spec
     for table in tables:
-        model = model.model_fields[table].annotation
+        known = table == "dimensions"
+        model = family(task, kind).dimensions if known else model.model_fields[table].annotation
     info = model.model_fields[name]
     label = _LABELS.get(key, name.replace("_", " ").capitalize())
     options = _options(info.annotation)
@@ -175,16 +210,21 @@ def field(task: str, key: str) -> Field:
     many_lines = key in _TEXTS or bool(record and record not in options)
     shape = ""
     if record and many_lines:
-        pairs = {n for n, f in record.model_fields.items() if get_origin(f.annotation) is tuple}
-        shape = "  ".join("from  to" if n in pairs else n for n in record.model_fields)
+        kinds = {n: get_origin(_options(f.annotation)[0]) for n, f in record.model_fields.items()}
+        ranges = {n: f"{n} from  to" if len(n) == 1 else "from  to" for n in kinds}
+        shape = "  ".join(ranges[n] if kinds[n] is tuple else n for n in kinds)
     elif record:
-        shape = "x, y (or x from, to, y from, to)"
+        shape = "x, y (or x from, to, y from, to)" if options[1:] else "x from, to, y from, to"
     elif (
         any(len(get_args(one)) == 2 and ... not in get_args(one) for one in options) and not choices
     ):
-        shape = "width, height" if name == "sheet" else "from, to"
-    default = "" if info.default in (None, ()) else ", ".join(map(_text, _flat(info.default)))
-    return Field(key, label, info.description or "", default, options, choices, many_lines, shape)
+        shape = "width, height" if name == "sheet" else "x, y" if "pivot" in name else "from, to"
+    blank = info.is_required() or info.default in (None, ()) or key in _UNSTATED
+    default = "" if blank else ", ".join(map(_text, _flat(info.default)))
+    about = info.description or ""
+    return Field(
+        key, label, about, default, options, choices, many_lines, shape, info.is_required()
+    )
 
 
 def _options(annotation: Any) -> tuple[Any, ...]:

@@ -34,6 +34,7 @@ class Knob:
     turn: Callable[[Design, float], Design]
     lockable: bool = True
     about: str = "Solves the decomposition anew"
+    length: bool = False
 
 
 def knobs(design: Design) -> list[Knob]:
@@ -45,9 +46,8 @@ def knobs(design: Design) -> list[Knob]:
         size = longest if one.unit == "length" and one.least < 0 else one.value
         step = 1.0 if degrees else _round_step(size)
         turn = partial(_with_dimension, one.path)
-        found.append(
-            Knob(one.path, one.label, one.value, degrees, step, turn, True, one.description)
-        )
+        about, length = one.description, one.unit == "length"
+        found.append(Knob(one.path, one.label, one.value, degrees, step, turn, True, about, length))
     return [*_spin_buttons(design), *found]
 
 

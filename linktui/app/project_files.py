@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING
 
 from linktui.app.store import Unsaved
 from linktui.app.wording import short_path
-from linktui.app.workspace import Workspace
+from linktui.app.workspace import SKETCH, Workspace
 
 if TYPE_CHECKING:
     from linktui.app.project import Project
+    from synth.designs.design import Design
     from synth.progress import Monitor
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".dxf")
+_DRAWINGS = (".dxf", ".svg", ".svgz")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", *_DRAWINGS)
 _LONGEST_STEM = 24
 
 
@@ -38,10 +40,19 @@ class ProjectFiles:
 
             return new_project(task, table)
 
-        self._app.jobs.start(self._app, "open", make, partial(self._app.begin, step="define"))
+        begin = partial(self._app.begin, step=SKETCH if task == SKETCH else "define")
+        self._app.jobs.start(self._app, "open", make, begin)
+
+    def sketch(self, design: Design) -> None:
+        def make(_: Monitor) -> Project:
+            from linktui.app.project import sketch_of
+
+            return sketch_of(design)
+
+        self._app.jobs.start(self._app, "open", make, partial(self._app.begin, step=SKETCH))
 
     def open(self, source: str, step: str | None = None) -> None:
-        """A sample or a file. `step` is where to go if it holds no design."""
+        """A sample or a file. Unless `step` says Define or Sketch, a design opens in Inspect."""
         if Path(source).suffix.lower() in TABLE_SUFFIXES:
             self._open_table(Path(source).absolute())
             return
@@ -54,9 +65,18 @@ class ProjectFiles:
         def show(project: Project) -> None:
             if project.path:
                 self._app.store.remember(project.path)
-            self._app.begin(
-                project, "inspect" if project.result and step != "define" else step or "define"
-            )
+                project.locked = self._app.store.locks(project.path)
+            if step == SKETCH and project.draft.kind == "linkage":
+                self._app.begin(project, SKETCH)
+            elif step == SKETCH and project.design:
+                self.sketch(project.design)
+            elif step == SKETCH:
+                self._app.notify("This has no mechanism yet. Search first, and then press k.")
+            elif project.result and step != "define":
+                self._app.begin(project, "inspect")
+            else:
+                searches = step == "search" and project.draft.kind != "linkage"
+                self._app.begin(project, "search" if searches else "define")
 
         self._app.jobs.start(self._app, "open", load, show)
 
@@ -67,16 +87,17 @@ class ProjectFiles:
             return recover(work.key, work.snapshot)
 
         def show(project: Project) -> None:
-            self._app.begin(
-                project, "inspect" if project.result and not project.outdated else "define"
-            )
+            unfinished = SKETCH if project.draft.kind == "linkage" else "define"
+            self._app.begin(project, "inspect" if project.answered else unfinished)
 
         self._app.jobs.start(self._app, "open", load, show)
 
     def ask_to_open(self) -> None:
         from linktui.app.dialogs.file_picker import FilePicker
 
-        picker = FilePicker("Open a spec, a design or a table", (".toml", ".json", *TABLE_SUFFIXES))
+        picker = FilePicker(
+            "Open a spec, design, table or drawing", (".toml", ".json", *TABLE_SUFFIXES)
+        )
         self._app.push_screen(picker, lambda path: self.open(str(path)) if path else None)
 
     def ask_to_save(self, *, spec_only: bool = False) -> None:
@@ -108,7 +129,7 @@ class ProjectFiles:
     def _open_table(self, path: Path) -> None:
         from linktui.app.dialogs.questions import TaskQuestion
 
-        if path.suffix.lower() == ".dxf":
+        if path.suffix.lower() in _DRAWINGS:
             self.new("path", path)
         else:
             question = TaskQuestion(f"What does {path.name} hold?")
@@ -143,6 +164,7 @@ class ProjectFiles:
             if not (whole and outdated):
                 project.saved_draft = draft
             self._app.store.remember(path)
+            self._app.store.keep_locks(path, project.locked)
             self._app.notify(f"Saved {short_path(path)}")
             self._app.keep_soon()
             self._app.changed()

@@ -8,13 +8,13 @@ from typing import Protocol
 
 from textual.dom import DOMNode
 
+from export.choice import best_machine
 from linktui.app.jobs import Jobs, Latest
 from linktui.app.project import Project, Solution
 from linktui.app.study import Study, study
 from synth.designs.design import Design
 from synth.errors import Cancelled
 from synth.progress import COMPILING, Monitor, Progress
-from synth.search import synthesize
 
 # A search that has not answered a stop by then is compiling, and is left to end by itself.
 _PATIENCE = 0.6
@@ -58,7 +58,7 @@ class SearchRun:
         self._shown: Solution | None = None
 
         def search(monitor: Monitor) -> Design:
-            return synthesize(draft.spec(), seed, monitor, start)
+            return best_machine(draft.spec(), seed, monitor, start)
 
         self._monitor = jobs.start(owner, "search", search, self._done, self._failed, self._heard)
         self._clock = owner.set_interval(_REDRAW, self._tick)

@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from textual import events
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
+from textual.widget import Widget
 
 from linktui.app import themes
 from linktui.app.jobs import Latest
 from linktui.app.project_files import ProjectFiles
-from linktui.app.screens.step import HEIGHTS, WIDTHS, StepScreen
-from linktui.app.tasks import TASKS
-from linktui.app.workspace import STEPS, Workspace
+from linktui.app.screens.step import HEIGHTS, WIDTHS, StepScreen, place_of
+from linktui.app.tasks import BY_HAND, TASKS
+from linktui.app.workspace import SKETCH, STEPS, Workspace
 
 if TYPE_CHECKING:
     from linktui.app.project import Project
     from linktui.app.search_run import SearchRun
     from linktui.app.study import Study
     from synth.designs.design import Design
+
+
+_ACT_ON_THE_FORM = ("ctrl+n", "ctrl+r", "ctrl+e", "ctrl+s")
+_PATIENCE = 1.0
 
 
 class Linktui(Workspace):
@@ -38,6 +46,9 @@ class Linktui(Workspace):
         Binding("ctrl+o", "open", "Open", show=False, tooltip="Open a spec, a design or a table"),
         Binding("ctrl+z", "undo", "Undo", show=False, tooltip="Go back to the design before"),
         Binding("ctrl+y", "redo", "Redo", show=False, tooltip="Take back the last undo"),
+        Binding(
+            "k", "sketch", show=False, tooltip="Take this design into the sketch, to add to it"
+        ),
         Binding("ctrl+q", "quit", "Quit", priority=True, tooltip="Quit; unsaved work is kept"),
         *(Binding(str(n), f"go('{step}')", show=False) for n, step in enumerate(STEPS, 1)),
     ]
@@ -61,6 +72,13 @@ class Linktui(Workspace):
     def on_unmount(self) -> None:
         self.keep_now()
 
+    async def on_event(self, event: events.Event) -> None:
+        """What was typed just before a command reaches the draft first, however busy the app is."""
+        if isinstance(event, events.Key) and event.key in _ACT_ON_THE_FORM and self.focused:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(_drained(self.focused), _PATIENCE)
+        await super().on_event(event)
+
     def changed(self) -> None:
         design = self.project.design if self.project else None
         if design is not self._studied and not self._editing:
@@ -80,7 +98,7 @@ class Linktui(Workspace):
 
     @property
     def _editing(self) -> bool:
-        return self.step is not None and self.step.step == "define"
+        return self.step is not None and self.step.step in ("define", SKETCH)
 
     def _take_study(self, study: Study) -> None:
         if study.design is self._studied:
@@ -106,7 +124,7 @@ class Linktui(Workspace):
         self.changed()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action not in ("next", "search", "save", "open", "undo", "redo", "go", "help"):
+        if action not in ("next", "search", "save", "open", "undo", "redo", "go", "help", "sketch"):
             return True
         return not isinstance(self.screen, ModalScreen) and self._applies(action)
 
@@ -115,15 +133,37 @@ class Linktui(Workspace):
             return self.project is not None and self.step is not None and self.step.step != "export"
         if action in ("undo", "redo"):
             return self.step is not None and self.step.step in STEPS[2:6]
+        if action == "sketch":
+            shown = self.step is not None and self.step.step in STEPS[2:]
+            return shown and self.project is not None and self.project.result is not None
         return self.project is not None or action in ("open", "go", "help")
 
     def action_go(self, step: str) -> None:
+        step = self.steps[place_of(step)]
         if obstacle := self.obstacle(step):
             self.notify(obstacle, severity="warning")
+        elif step in STEPS[3:] and self.sketching and self.project and not self.project.answered:
+            self._assemble(step)
         elif step == "search" and self.project and not self.project.result and not self.search:
             self.action_search()
         elif self.step and self.step.step != step and self.step.may_leave():
             self._enter(step)
+
+    def _assemble(self, step: str) -> None:
+        """Make the sketched linkage the design, and go on."""
+        from synth.search import synthesize
+
+        project = self.project
+        assert project is not None and self.step is not None
+        draft = project.draft
+
+        def done(design: Design) -> None:
+            if self.project is project:
+                self.adopt(design, draft.question)
+                self.action_go(step)
+
+        if self.step.may_search():
+            self.jobs.start(self, "assemble", lambda _: synthesize(draft.spec()), done)
 
     def _enter(self, step: str) -> None:
         while isinstance(self.screen, ModalScreen):
@@ -132,15 +172,27 @@ class Linktui(Workspace):
 
     def action_next(self) -> None:
         assert self.step is not None and self.project is not None
-        if self.step.step == "define" and (self.project.outdated or not self.project.result):
+        if self.step.step == SKETCH:
+            self.action_go("inspect")
+        elif self.step.step == "define" and not (self.project.answered or self.sketching):
             self.action_search()
         else:
-            self.action_go(STEPS[STEPS.index(self.step.step) + 1])
+            self.action_go(STEPS[place_of(self.step.step) + 1])
+
+    def action_sketch(self) -> None:
+        assert self.project is not None and self.project.design is not None
+        if self.sketching:
+            self.action_go(SKETCH)
+        else:
+            self.files.sketch(self.project.design)
 
     def action_search(self, further: bool = False, seed: int = 0) -> None:
         from linktui.app.search_run import SearchRun
 
         assert self.project is not None and self.step is not None
+        if self.sketching:
+            self.action_go("inspect")
+            return
         if not self.step.may_search() or not self.step.may_leave():
             return
         if self.search:
@@ -190,10 +242,12 @@ class Linktui(Workspace):
             for keys, about, action in StepScreen.key_list(self):
                 if self._applies(action) and action != "quit":
                     yield SystemCommand(about, keys, getattr(self, f"action_{action}"))
-            for number, step in enumerate(STEPS, 1):
+            for number, step in enumerate(self.steps, 1):
                 if not self.obstacle(step):
                     go = partial(self.action_go, step)
                     yield SystemCommand(f"Go to {step.title()}", str(number), go)
+            for name, (title, about) in BY_HAND.items():
+                yield SystemCommand(f"New: {title}", about, partial(self.files.new, name))
             for name, task in TASKS.items():
                 yield SystemCommand(f"New: {task.title}", task.about, partial(self.files.new, name))
             if self.project:
@@ -201,6 +255,14 @@ class Linktui(Workspace):
                 yield SystemCommand("Save the spec", "As a TOML file, without the design", save)
         builtin = super().get_system_commands(screen)
         yield from (one for one in builtin if one.title in ("Theme", "Quit", "Screenshot"))
+
+
+async def _drained(widget: Widget) -> None:
+    """Until the messages on their way from a widget to its screen, and their answers, are there."""
+    for node in widget.ancestors_with_self[:-1] * 2:
+        reached = asyncio.Event()
+        if node.call_later(reached.set):
+            await reached.wait()
 
 
 def _screen(step: str) -> StepScreen:

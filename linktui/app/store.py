@@ -1,10 +1,11 @@
-"""What the app keeps between runs: the theme, recent files and unsaved work.
+"""What the app keeps between runs: the theme, recent files, their locks and unsaved work.
 
 The folder may be missing, read-only or damaged. None of that is an error.
 """
 
 import json
 import os
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -18,6 +19,7 @@ from synth.files.writing import write_text
 
 MOST_RECENT = 6
 MOST_UNSAVED = 20
+_MOST_LOCKED = 200
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Store:
             os.environ.get("LINKTUI_STATE") or platformdirs.user_state_dir("linktui")
         )
         self._settings = self.folder / "settings.json"
+        self._locks = self.folder / "locks.json"
 
     @property
     def theme(self) -> str:
@@ -50,6 +53,17 @@ class Store:
     def remember(self, path: Path) -> None:
         paths = list(dict.fromkeys([path.absolute(), *self.recent()]))[:MOST_RECENT]
         _write(self._settings, _read(self._settings) | {"recent": [str(one) for one in paths]})
+
+    def locks(self, path: Path) -> set[str]:
+        """The dimensions that were locked when this file was last in use."""
+        names = _read(self._locks).get(str(path.resolve()))
+        return set(map(str, names)) if isinstance(names, list) else set()
+
+    def keep_locks(self, path: Path, locked: Collection[str]) -> None:
+        known, name = _read(self._locks), str(path.resolve())
+        if known.pop(name, None) or locked:
+            known |= {name: sorted(locked)} if locked else {}
+            _write(self._locks, dict(list(known.items())[-_MOST_LOCKED:]))
 
     def unsaved(self) -> list[Unsaved]:
         """The latest first."""

@@ -12,6 +12,7 @@ from synth.designs.design import Design
 from synth.designs.response import Response, respond
 from synth.designs.summary import Summary, summarize
 from synth.model.limits import transmission_angles
+from synth.target.model import PathTarget
 
 # One pose a degree for a crank; a grid of 33 by 33 for two inputs.
 _STEPS = {1: 360, 2: 1088}
@@ -21,7 +22,8 @@ _STEPS = {1: 360, 2: 1088}
 class Study:
     """`transmission` holds each stage's least angle at each pose, in degrees.
 
-    `speed` is the output's, and is worked out only for a design with no target.
+    `error` is the response's, but for a path also counts the parts of the wanted curve that are
+    never reached. `speed` is the output's, and is worked out only for a design with no target.
     """
 
     design: Design
@@ -29,6 +31,7 @@ class Study:
     summary: Summary
     stages: dict[str, Skeleton]
     transmission: dict[str, Floats]
+    error: Floats
     speed: Floats | None
 
     @property
@@ -67,4 +70,19 @@ def study(design: Design) -> Study:
         if own := [angles[point] for point in stage.points if point in angles]:
             by_stage[title] = np.min(own, axis=0)
     speed = None if design.target else output_speed(mechanism, response.drive)
-    return Study(design, response, summarize(design), stages, by_stage, speed)
+    return Study(
+        design, response, summarize(design), stages, by_stage, _error(design, response), speed
+    )
+
+
+def _error(design: Design, response: Response) -> Floats:
+    """Each place on a wanted path is charged to the pose that comes nearest to it."""
+    target = design.target
+    if not isinstance(target, PathTarget) or not target.continuous or target.timing is not None:
+        return response.error
+    missed = response.misses[len(response.error) :]
+    along = np.r_[0, np.cumsum(np.abs(np.diff(target.curve)))]
+    wanted = np.interp(np.linspace(0, along[-1], len(missed)), along, target.curve)
+    error = response.error.copy()
+    np.maximum.at(error, np.abs(wanted[:, None] - response.generated).argmin(axis=1), missed)
+    return error

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+# A field of the form that is no key of the spec: the numbers of a smooth path's sharp points.
+CORNERS = "corners"
 _TABLE = ("target.points", "target.columns", "target.interpolation")
 _FILE = ("target.file", "target.columns", "target.interpolation")
 
@@ -21,6 +23,11 @@ class Task:
     example: Mapping[str, str]
 
 
+# The ways to start from an empty drawing: a title and what it is about.
+BY_HAND = {
+    "draw": ("Draw a path", "Click its points or draw it freehand, and a linkage is found for it."),
+    "sketch": ("Sketch a linkage", "Place pivots and links, drag them, and watch it move."),
+}
 TASKS = {
     "periodic": Task(
         "Periodic motion",
@@ -33,7 +40,7 @@ TASKS = {
             "Dwells and rises": ("target.segments", "target.period"),
         },
         {
-            "target.expression": "2 sin(theta) + 0.4 sin(2 theta)",
+            "target.expression": "20 sin(theta) + 4 sin(2 theta)",
             "target.segments": "100  20  cycloidal\n150\n300  0  harmonic\n360",
         },
     ),
@@ -66,8 +73,13 @@ TASKS = {
         "Path of a point",
         "A point on a link traces your curve, or passes through your points.",
         "A coordinate as a formula in s, which runs from 0 to 1",
-        {"Table": _TABLE, "Formula": ("target.x", "target.y"), "File": (*_FILE, "target.layer")},
         {
+            "Table": (*_TABLE, CORNERS, "target.curve"),
+            "Formula": ("target.x", "target.y"),
+            "File": (*_FILE, "target.layer", "target.curve"),
+        },
+        {
+            "mechanism.links": "8",
             "target.points": "x\ty\n0\t0\n20\t9\n40\t12\n60\t10\n80\t4",
             "target.interpolation": "smooth",
             "target.x": "40 cos(2 pi s)",

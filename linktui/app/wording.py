@@ -109,7 +109,9 @@ def standing(study: Study, before: Study | None, as_built: AsBuilt | None, stale
         label = "  as built" if now.figures else f"{name} straying"
         made = units.text(as_built.errors[name]) if as_built else "…"
         text = (f"{made:<10}", muted if stale else "bold")
-        rows.append(Content.assemble(f"  {label:<14}", text, (" estimated", muted)))
+        own = as_built and as_built.units.name != units.name and as_built.units
+        about = f" ≈ {own.text(as_built.errors[name])}" if as_built and own else " estimated"
+        rows.append(Content.assemble(f"  {label:<14}", text, (about, muted)))
     for margin in now.margins:
         name = margin.key.removesuffix("_angle").replace("_", " ")
         unit = "°" if margin.key.endswith(("angle", "swing")) else ""
@@ -119,7 +121,8 @@ def standing(study: Study, before: Study | None, as_built: AsBuilt | None, stale
         sign = ("✓ ", "$text-success") if margin.holds else ("✗ ", "$text-error")
         shown = (f"{value:<10}", "bold" if margin.holds else "bold $text-error")
         rows.append(Content.assemble(sign, f"{name:<14}", shown, (limit, "$foreground-muted")))
-    return lines(*rows)
+    size = plain(f"  {sentence(as_built.size)}" if as_built else "  …", muted)
+    return lines(*rows, size)
 
 
 def _change(new: float, old: float) -> tuple[str, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from synth.progress import Monitor
 
 STEPS = ("start", "define", "search", "choose", "inspect", "tune", "export")
+# A linkage that is given needs no search, and has this step in its place.
+SKETCH = "sketch"
 _KEEP_AFTER = 0.3
 
 
@@ -37,6 +40,14 @@ class Workspace(App[None]):
         self.study: Study | None = None
         self._keeping, self._due = Lock(), False
         self._compiled: set[str] = set()
+
+    @property
+    def sketching(self) -> bool:
+        return self.project is not None and self.project.draft.kind == "linkage"
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        return (*STEPS[:2], SKETCH, *STEPS[3:]) if self.sketching else STEPS
 
     def changed(self) -> None:
         """Bring the step on show up to date with the project."""
@@ -66,7 +77,12 @@ class Workspace(App[None]):
         """Why a step cannot be shown yet."""
         if step != "start" and self.project is None:
             return "Start a new design or open one first."
-        if step in STEPS[3:] and self.project and self.project.result is None:
+        if (
+            step in STEPS[3:]
+            and self.project
+            and self.project.result is None
+            and not self.sketching
+        ):
             searching = self.search and self.search.running
             return "There is no design yet. " + (
                 "Wait for the search, or stop it." if searching else "Press Ctrl+R to search."
@@ -86,6 +102,10 @@ class Workspace(App[None]):
         self.study = known and replace(known, design=self.project.design)
         self.keep_soon()
         self.changed()
+
+    def keep_locks(self, path: Path | None) -> None:
+        if path and self.project:
+            self.store.keep_locks(path, self.project.locked)
 
     def compile_ahead(self, task: str) -> None:
         """Once for each task, so that its first search need not wait for the compiler."""

@@ -16,6 +16,11 @@ from tests.app.user import PATIENCE, scenario, session
 pytestmark = pytest.mark.xdist_group("app")
 
 
+def wait_for_stop(monitor):
+    monitor.stop.wait()
+    monitor.raise_if_cancelled()
+
+
 async def verdict_on(user, step):
     line = (await user.at(step)).query_one(VerdictLine)
     await user.until(lambda: line.text.plain.startswith("It "), PATIENCE)
@@ -67,10 +72,12 @@ async def test_the_verdict_follows_the_form():
         after, design = await verdict_on(user, "export"), user.app.project.design
         assert (design.spec.build.joints, design.spec.build.speed) == ("bearings", 30)
         assert after == judge(design).text != before
+        await user.sees(f"Mass  {appraise(design).assembly.mass:.3g} kg")
 
 
 @scenario
-async def test_search_choose_and_tune_show_an_estimate_beside_the_error():
+async def test_search_choose_and_tune_show_an_estimate_beside_the_error(monkeypatch):
+    monkeypatch.setattr(built, "appraisal", lambda _, monitor: wait_for_stop(monitor))
     async with session("published-four-bar") as user:
         await user.at("inspect")
         await user.until(lambda: user.app.study)
@@ -82,10 +89,12 @@ async def test_search_choose_and_tune_show_an_estimate_beside_the_error():
         await user.sees(f"As built rms {rms}")
         await user.sees("estimated")
         await user.press("4")
-        await user.sees(f"≈{units.text(as_built_error(design))}")
+        await user.sees(f"≈{units.factor * as_built_error(design):.3g}")
         await user.press("6")
         standing = (await user.at("tune")).query_one(Figures)
-        await user.sees(f"as built    {rms:<10} estimated")
+        await user.sees(f"as built    {rms:<10} ≈ ")
+        await user.sees("An output that swings")
+        assert all(" ≈ " in user.text.split(knob)[1].split("│")[0] for knob in ("Crank", "Rocker"))
         first = standing.as_built
         await user.press("right")
         await user.until(lambda: standing.as_built != first)

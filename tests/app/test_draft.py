@@ -9,6 +9,7 @@ from linktui.app.draft import Draft
 from linktui.app.fields import field
 from linktui.app.project import open_project
 from linktui.app.tasks import TASKS
+from synth.designs.tuning import with_values
 from synth.errors import InputError
 from synth.spec.load import load_spec, make_spec
 
@@ -48,6 +49,8 @@ def test_a_new_design_is_valid_or_asks_for_its_curve(task, source):
         ("path", "target.rotation", "0 10 30", [0, 10, 30]),
         ("path", "limits.input_pivot", "-2, 0", [-2, 0]),
         ("path", "limits.output_pivot", "-7 to 3, 0 to 0", {"x": [-7, 3], "y": [0, 0]}),
+        ("path", "limits.keep_in", "0 to 90, -5 to 5", {"x": [0, 90], "y": [-5, 5]}),
+        ("path", "limits.keep_out", "- -9 0\n1 2", [{"y": [-9, 0]}, {"x": [1, 2]}]),
         ("periodic", "build.sheet", "600x400", [600, 400]),
         ("periodic", "build.thickness", "2,9", 2.9),
         ("periodic", "build.thickness", "1/8", 0.125),
@@ -78,7 +81,6 @@ def test_text_as_people_type_it(task, key, text, value):
         ("limits.link_ratio", "nan"),
         ("mechanism.drag_links", "2.5"),
         ("build.sheet", "600"),
-        ("dimensions", "crank ="),
     ],
 )
 def test_a_fault_belongs_to_its_field(key, text):
@@ -86,6 +88,32 @@ def test_a_fault_belongs_to_its_field(key, text):
     with pytest.raises(InputError) as fault:
         draft.spec()
     assert draft.field_at_fault(fault.value) == key
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_a_new_design_is_in_mm_and_names_no_measure(task):
+    spec = Draft.new(task).spec()
+    assert spec.target.units == "mm" and "minimize" not in spec.search.model_fields_set
+    named = Draft.new(task).with_text("search.minimize", "rms").spec()
+    assert "minimize" in named.search.model_fields_set
+
+
+def test_regions_without_ends_pass_through_the_form():
+    limits = {"keep_in": {"y": [-5, 90]}, "keep_out": [{"x": [1, 2]}, {"y": [-9, -1]}]}
+    spec = make_spec({"target": {"points": [[0, 0], [9, 1], [20, 0]]}, "limits": limits})
+    assert Draft.of(spec).spec().limits == spec.limits
+
+
+def test_known_dimensions_in_the_form_follow_tuning_and_its_undo():
+    project = open_project("published-four-bar")
+    before = project.draft.spec().dimensions["crank"]
+    project.adopt(with_values(project.design, {"crank": before * 1.01}))
+    assert project.draft.spec().dimensions["crank"] == before * 1.01 and not project.outdated
+    project.undo()
+    assert project.draft.spec().dimensions["crank"] == before and not project.outdated
+    project.draft = project.draft.with_text("dimensions.rocker", "typed since")
+    project.redo()
+    assert project.draft.text("dimensions.rocker") == "typed since"
 
 
 def test_points_keep_every_digit():

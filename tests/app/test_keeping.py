@@ -1,10 +1,12 @@
 """Saving, reopening and recovery."""
 
 import json
+import os
 import shutil
 from pathlib import Path
 
 import samples
+from linktui.app.project import new_project
 from linktui.app.store import MOST_UNSAVED, Store
 from synth.files.design import load_design
 from synth.spec.load import load_spec
@@ -55,6 +57,40 @@ async def test_a_saved_design_is_recent_and_no_longer_unsaved():
         await user.pick("[b]mine.json")
         await user.at("inspect")
         assert user.app.project.design.spec.build.thickness == 2.8
+
+
+@scenario
+async def test_a_saved_spec_has_the_tuned_dimensions_and_opens_with_its_locks():
+    async with session("published-four-bar") as user:
+        await user.at("inspect")
+        await user.press("6")
+        tune = await user.at("tune")
+        await user.until(lambda: tune.knobs)
+        knob = tune.knob
+        await user.press("right")
+        await user.sees("before")
+        await user.press("l", "ctrl+s")
+        await user.answer("tuned.toml")
+        await user.sees("Saved tuned.toml")
+        assert load_spec("tuned.toml").dimensions[knob.path] == knob.value + knob.step
+        first = user.app.project
+        user.app.files.open("tuned.toml")
+        await user.until(lambda: user.app.project is not first)
+        assert user.app.project.locked == {knob.path}
+
+
+@scenario
+async def test_the_first_screen_tells_its_rows_apart():
+    store = Store()
+    for number, name in enumerate(["a/design.json", "b/design.json", "a/x.toml", "b/x.toml"]):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).touch()
+        store.remember(Path(name))
+        store.keep(str(number), new_project("path").snapshot())
+        os.utime(store.folder / "unsaved" / f"{number}.json", (number, number))
+    async with session() as user:
+        labels = [option.prompt.plain for option in user.app.step.query_one("#entries").options]
+    assert len(set(labels)) == len(labels) and {" a/", " b/"} < set(labels)
 
 
 @scenario

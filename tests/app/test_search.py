@@ -5,7 +5,9 @@ from threading import Event
 import pytest
 
 from linktui.app import search_run
+from linktui.app.checking import check
 from linktui.sources import open_design
+from synth.designs.summary import summarize
 from synth.errors import InputError
 from synth.progress import COMPILING
 from tests.app.user import PATIENCE, scenario, session
@@ -24,6 +26,7 @@ def release():
 async def test_stopping_a_real_search_keeps_its_best_and_it_can_be_taken_further():
     async with session() as user:
         await user.new("periodic")
+        await user.fill("search.minimize", "rms")
         await user.fill("search.effort", "100")
         await user.press("ctrl+r")
         await user.at("search")
@@ -32,7 +35,9 @@ async def test_stopping_a_real_search_keeps_its_best_and_it_can_be_taken_further
         await user.press("s")
         await user.sees("Stopped after")
         await user.until(lambda: user.app.study)
-        assert user.app.study.summary.error <= shown
+        # If the search answers the stop in time, the design that leads may be a simpler one.
+        kept = user.app.project.design.candidates
+        assert min(summarize(one).error for one in kept) <= shown
 
         first = user.app.search
         await user.press("f")
@@ -47,7 +52,7 @@ async def test_stop_does_not_wait_for_the_compiler(monkeypatch, release):
         release.wait()
         monitor.raise_if_cancelled()
 
-    monkeypatch.setattr(search_run, "synthesize", compile_for_ever)
+    monkeypatch.setattr(search_run, "best_machine", compile_for_ever)
     async with session() as user:
         await user.pick("nine-drag-links-nominal")
         await user.sees("This happens once")
@@ -63,7 +68,7 @@ async def test_a_failing_search_keeps_its_best_and_the_app(monkeypatch):
         monitor.report(0.5, "[/x]", open_design("ali-table-1"))
         raise ZeroDivisionError("[/oops]")
 
-    monkeypatch.setattr(search_run, "synthesize", fail)
+    monkeypatch.setattr(search_run, "best_machine", fail)
     async with session() as user:
         await user.pick("nine-drag-links-nominal")
         await user.sees("ZeroDivisionError: [/oops]")
@@ -76,7 +81,7 @@ async def test_a_fault_that_only_the_search_finds_shows_beside_its_field(monkeyp
     def refuse(*_):
         raise InputError("no such ratio.", "limits.link_ratio")
 
-    monkeypatch.setattr(search_run, "synthesize", refuse)
+    monkeypatch.setattr(search_run, "best_machine", refuse)
     async with session() as user:
         await user.new("periodic")
         await user.search()
@@ -107,6 +112,28 @@ async def test_an_export_can_be_stopped_and_one_that_fails_says_why(monkeypatch)
         await user.fill("folder", "broken")
         await user.press("ctrl+e")
         await user.sees("OSError: [/disk]")
+        await user.press("5")
+        await user.at("inspect")
+        await user.press("7")
+        await user.at("export")
+        await user.sees("OSError: [/disk]")
+
+
+@scenario
+async def test_a_search_asked_for_during_a_check_lapses_with_the_next_edit(monkeypatch, release):
+    def slowly(draft):
+        release.wait()
+        return check(draft)
+
+    monkeypatch.setattr("linktui.app.screens.define.check", slowly)
+    async with session() as user:
+        await user.new("function")
+        await user.press("x", "ctrl+r", *"^2")
+        await user.until(lambda: user.app.project.draft.text("target.expression") == "x^2")
+        release.set()
+        board = user.app.step.board
+        await user.until(lambda: board.chart and board.chart.series[0].points[-1].imag == 4)
+        assert user.app.search is None
 
 
 @scenario

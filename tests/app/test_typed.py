@@ -53,7 +53,7 @@ async def test_a_typed_linkage_is_inspected_tuned_and_exported():
         await user.press("2")
         await user.at("define")
         await user.sees("Known dimensions are given")
-        assert user.app.step.query_one("Plot").chart.title == "Path"
+        assert user.app.step.board.chart.title == "Path"
         assert not any(note.severity == "error" for note in user.app._notifications)
 
 

@@ -3,13 +3,24 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from linktui.app.screens.step import STEPS, StepTab
+from export.appraisal import appraise
+from export.outlook import Outlook
+from linktui.app.charts import error_chart
+from linktui.app.ranking import fitted, short_name, weigh
+from linktui.app.screens.step import STEPS
 from linktui.app.store import Store
+from linktui.app.study import study
 from linktui.app.widgets.plot import Plot
+from linktui.sources import open_design
 from synth.designs.tuning import parameters
+from synth.progress import Monitor
+from synth.search import synthesize
+from synth.spec.load import make_spec
 from tests.app.user import PATIENCE, scenario, session
+from tests.linkage.linkages import FOUR_BAR
 
 pytestmark = pytest.mark.xdist_group("app")
 
@@ -47,6 +58,37 @@ async def test_the_mechanism_plays_steps_and_shares_its_cursor_with_the_plots():
         await user.sees(f"{screen.assembly.clearance.gap:.2f} mm")
         await user.sees("◀")
 
+        await user.press("p")
+        await user.sees("Acceleration (mm/rad²)")
+        analysis, study = appraise(screen.study.design).analysis, screen.study
+        slope = np.gradient(study.response.generated * analysis.scale, np.radians(1))
+        shown = screen.query_one("#velocity", Plot).chart.track.imag
+        assert np.median(np.abs(shown - slope)) < 0.02 * np.abs(slope).max()
+        await user.click_on("Forces")
+        await user.sees("Input torque (N·m)")
+        await user.sees("Pin force (N)")
+
+
+def test_a_paths_error_plot_peaks_at_the_headline_when_part_of_it_is_never_reached():
+    far = {"points": [[0, 0], [10, 0], [400, 300]], "interpolation": "linear"}
+    table = {"target": far, "mechanism": {"type": "linkage"}, "dimensions": FOUR_BAR}
+    studied = study(synthesize(make_spec(table)))
+    assert studied.response.error.max() < 0.5 * studied.summary.figures["max"]
+    peak = error_chart(studied).series[0].points.imag.max()
+    assert peak == pytest.approx(studied.summary.figures["max"], rel=1e-3)
+
+
+def test_no_figure_of_a_candidate_is_cut_at_any_width():
+    rows = weigh(open_design("ali-table-1"), Monitor())
+    rows[0].traits = ("slider-crank", "12 drag-links")
+    rows[0].outlook = Outlook("miss", (1200.0, 120.0), 120, 1200, 0.5, 1.23e-5, ())
+    for width in range(40, 130):
+        room, shown = fitted(rows, width)
+        assert room + sum(own for _, own in shown) == width
+        assert all(len(column.text(rows[0])) < own for column, own in shown)
+        name = short_name(rows[0], rows, room)
+        assert len(name) <= room and "12 drag-links" in name
+
 
 @scenario
 async def test_nudges_are_undone_refused_locked_and_optimized():
@@ -78,6 +120,8 @@ async def test_nudges_are_undone_refused_locked_and_optimized():
         await user.sees("Optimized, with 1 locked", PATIENCE)
         assert values(user)[knob.path] == moved[knob.path]
         assert user.app.study.summary.error < error
+        await user.press("U")
+        await user.until(lambda: values(user) == moved and "Optimized" not in user.text)
 
 
 @scenario
@@ -89,8 +133,8 @@ async def test_every_step_has_help_and_answers_the_mouse_in_a_light_theme():
         await user.press("escape")
         await user.at("inspect")
         user.app.theme = "linktui-light"
-        for number, step in enumerate(STEPS):
-            await user.pilot.click(user.app.screen.query(StepTab)[number])
+        for number, step in enumerate(STEPS, 1):
+            await user.click_on(f"{number} {step.title()}")
             await user.at(step)
             await user.press("f1")
             await user.sees(f"Help: {step.title()}")

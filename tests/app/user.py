@@ -49,7 +49,7 @@ class User:
         while not condition():
             assert self.app.is_running, "the app has ended"
             assert time.monotonic() < deadline, f"gave up waiting, at:\n{self.text}"
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(0.02)
 
     async def sees(self, words, seconds=30):
         await self.until(lambda: words in self.text, seconds)
@@ -83,6 +83,43 @@ class User:
             while not reached.is_set() and node.is_running:
                 await asyncio.sleep(0.001)
 
+    async def mouse(self, kind, cell, button=1):
+        """As the terminal's driver sends it."""
+        event = kind(None, *cell, 0, 0, button, False, False, False, *cell)
+        event.set_sender(self.app)
+        self.app.post_message(event)
+        await self.settle()
+
+    def cell(self, place):
+        """Where a place of the drawing is on the screen."""
+        board = self.app.step.board
+        dot, corner = complex(board.window(place)), board.content_region.offset
+        return corner.x + round(dot.real) // 2, corner.y + round(dot.imag) // 4
+
+    async def drag(self, *places, button=1):
+        """Through places of the drawing. With one place, it is a click."""
+        cells = [self.cell(place) for place in places]
+        await self.mouse(events.MouseMove, cells[0], 0)
+        await self.mouse(events.MouseDown, cells[0], button)
+        for cell in cells[1:]:
+            await self.mouse(events.MouseMove, cell, button)
+        await self.mouse(events.MouseUp, cells[-1], button)
+
+    async def click(self, *places, button=1):
+        for place in places:
+            await self.drag(place, button=button)
+
+    async def click_on(self, words):
+        await self.sees(words)
+        row, line = next((n, line) for n, line in enumerate(self.text.split("\n")) if words in line)
+        for kind in (events.MouseDown, events.MouseUp):
+            await self.mouse(kind, (line.index(words), row))
+
+    async def answer(self, text):
+        """Type into the question that has been asked."""
+        await self.until(lambda: self.app.screen is not self.app.step and self.app.focused)
+        await self.press(*text, "enter")
+
     async def paste(self, text):
         self.app.post_message(events.Paste(text))
         await self.settle()
@@ -101,7 +138,21 @@ class User:
         await self.at("define")
         await self.until(lambda: self.app.focused)
 
+    async def by_hand(self, label, step):
+        await self.pick(label)
+        board = (await self.at(step)).board
+        await self.until(lambda: board.has_focus and board.size)
+        return board
+
     async def reach(self, key):
+        """Straight to a field, which is much quicker than tabbing."""
+        form = self.app.step.form
+        await self.until(lambda: form.row(key) or any(key in f.keys for f in form.query(Fold)))
+        await form.reveal(key)
+        await self.until(lambda: self.app.focused is form.row(key).editor)
+        return form.row(key)
+
+    async def tab_to(self, key):
         """Tab to a field, opening its fold on the way."""
         for _ in range(80):
             focused = self.app.focused
@@ -127,7 +178,8 @@ class User:
             while row.editor.value != text:
                 await self.press("right")
         else:
-            await self.press("end", "ctrl+u", *text)
+            await self.press("end", "ctrl+u")
+            await self.paste(text)
         await self.until(lambda: row.text == text or text == row.field.default)
 
     async def search(self):
@@ -142,12 +194,7 @@ class User:
         screen = await self.at("export")
         await self.fill("folder", folder)
         choices = screen.query_one("SelectionList")
-        while self.app.focused is not choices:
-            await self.press("tab")
-        await self.press("home")
-        for option in choices.options:
-            if (option.value in choices.selected) != (option.value in formats):
-                await self.press(" ")
-            await self.press("down")
+        for name in set(choices.selected) ^ set(formats):
+            choices.toggle(name)
         await self.press("ctrl+e")
         return screen

@@ -28,7 +28,7 @@ class FilePicker(Dialog[Path]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "move(-1)", show=False),
         Binding("down", "move(1)", "Pick", key_display="↑↓"),
-        Binding("enter", "accept", "Accept", priority=True),
+        Binding("enter", "accept", "Accept"),
     ]
 
     def __init__(self, title: str, suffixes: tuple[str, ...], proposal: Path | None = None) -> None:
@@ -51,6 +51,9 @@ class FilePicker(Dialog[Path]):
 
     def on_input_changed(self) -> None:
         self._list()
+
+    def on_input_submitted(self) -> None:
+        self.action_accept()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self._take(self._listed[event.option_index])

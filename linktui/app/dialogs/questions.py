@@ -64,8 +64,10 @@ class Confirm(Dialog[bool]):
         self.dismiss(event.button.id == "yes")
 
 
-class NumberQuestion(Dialog[float]):
-    def __init__(self, title: str, text: str, read: Callable[[str], float]) -> None:
+class ValueQuestion(Dialog[Answer]):
+    """It stays open, with the message, while `read` raises `InputError`."""
+
+    def __init__(self, title: str, text: str, read: Callable[[str], Answer]) -> None:
         super().__init__(title)
         self.text, self.read = text, read
 

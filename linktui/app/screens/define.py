@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import ClassVar
@@ -11,28 +10,31 @@ from typing import ClassVar
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Vertical
+from textual.containers import Horizontal, Vertical
 from textual.widgets import Button, Input
 
+from linktui.app.boards.curve import CurveBoard
+from linktui.app.checking import DraftCheck, check
 from linktui.app.dialogs.file_picker import FilePicker
-from linktui.app.draft import Draft
-from linktui.app.fields import Field, field
+from linktui.app.draft import SOURCE, Draft, is_dimension
+from linktui.app.editing.drawn import PICKS
+from linktui.app.fields import Field
 from linktui.app.jobs import Latest
-from linktui.app.preview import spec_chart
 from linktui.app.project_files import TABLE_SUFFIXES
 from linktui.app.screens.step import StepScreen
 from linktui.app.tasks import TASKS
 from linktui.app.widgets.form import ChoiceBox, Fold, Form, FormRow, TablePasted, row_of
 from linktui.app.widgets.line import Line
-from linktui.app.widgets.plot import Chart, Map, Plot
-from linktui.app.wording import fault_text, lines, plain, remarks
+from linktui.app.widgets.plot import Plot
+from linktui.app.wording import fault_text, lines, plain, remarks, sentence
 from synth.designs.methods import methods
 from synth.errors import InputError
 
-_SOURCE = "source"
 _USUAL = (
     "target.closed",
+    "target.units",
     "mechanism.type",
+    "mechanism.links",
     "mechanism.drag_links",
     "limits.transmission_angle",
     "search.minimize",
@@ -43,131 +45,159 @@ _FOLDS = {
     "limits": "Mechanism and limits",
     "search": "Search",
     "build": "Material, joints and load",
-    "dimensions": "Known dimensions",
 }
+_KNOWN = "Known dimensions"
+_BOX = "x from, to, y from, to, with a dash for a range without ends. The plot can draw it too"
 _HELP = {
-    "target.points": "A point on each line. Type it, or paste it from a spreadsheet",
-    "target.file": "CSV, text, Excel or DXF. Enter on an empty field browses",
+    "target.points": "A point on each line: type it, paste it from a spreadsheet, or draw it in "
+    "the plot. F2 goes there",
+    "target.file": "CSV, text, Excel, DXF or SVG. Enter on an empty field browses",
     "target.columns": "Which to use, by name or by number from 1",
+    "target.units": 'Of the curve, so that the machine is built at this size. With "any size", '
+    "the export chooses one and says which",
     "target.segments": "Each line: until which angle, to which value, by which law. "
     "An angle alone is a dwell",
-    "dimensions": "A known mechanism or any linkage, as TOML. The curve may then be blank",
+    "mechanism.type": "Auto lets the search choose. A family can be given its known dimensions, "
+    'and a "linkage" is sketched',
+    "limits.keep_in": f"The machine stays in this box: {_BOX}",
+    "limits.keep_out": f"A box to stay out of on each line: {_BOX}",
+    "search.minimize": "By default the best machine as built leads, and the most exact is kept "
+    "among the candidates. Or name a measure of the error",
+    "dimensions": "The linkage as TOML, with any gears and legs. Step 3 sketches it",
 }
-
-
-@dataclass(frozen=True)
-class DraftCheck:
-    """What came of reading a draft: a chart or a fault, and its table's columns either way."""
-
-    draft: Draft
-    chart: Chart | Map | None = None
-    notes: tuple[str, ...] = ()
-    fault: BaseException | None = None
-    columns: tuple[str, ...] = ()
-
-
-def check(draft: Draft) -> DraftCheck:
-    columns = draft.column_names()
-    try:
-        chart, notes = spec_chart(draft.spec())
-    except InputError as fault:
-        return DraftCheck(draft, fault=fault, columns=columns)
-    return DraftCheck(draft, chart, notes, columns=columns)
 
 
 class DefineScreen(StepScreen):
-    """Give the curve that you want, as a formula, a table or a file. The plot follows your
-    typing. Everything else has a default, so you can search as soon as the plot looks right.
+    """Give the curve that you want: draw it, or give a formula, a table or a file. The plot
+    follows your typing, and the table follows the plot. Everything else has a default, so you can
+    search as soon as the plot looks right.
+
+    In the plot, a click adds a point and a drag moves one. A click on the curve puts a point into
+    it, and a click on the first point closes a path. The wheel zooms, and the right button pans
+    or deletes. F2 takes the keys there: the arrows move the pointer by one step of the grid, or
+    with Shift by a tenth.
 
     A table can be pasted anywhere on this screen. Formulas take ^, 2x, pi, sin, ln and the like.
     Angles are in degrees, except inside formulas. A range is two numbers: 0, 90.
 
-    With known dimensions the curve may be blank, and the plot then shows what they do. For a
-    linkage of any shape, choose the mechanism "linkage" and give its points and links there.
+    Choose a mechanism to give its known dimensions. The curve may then be blank, and the plot
+    shows what they do. A "linkage" is one of any shape, and is sketched in step 3.
 
-    The line under the form explains each field. Rare options are folded away: Enter opens a fold.
+    The lines at the foot explain each field. Rare options are folded away: Enter opens a fold.
     """
 
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f2", "draw", "Plot/form", tooltip="Go to the plot, or back to the form"),
         Binding("ctrl+r", "app.search", "Search"),
-        Binding("ctrl+s", "app.save", "Save"),
+        Binding("ctrl+s", "app.save", "Save", show=False),
     ]
 
     def body(self) -> ComposeResult:
-        draft = self.project.draft
+        draft, hint = self.project.draft, Line(id="hint")
         main = [key for key in (*draft.source_keys, *_USUAL) if key in draft.every_key]
         folds: dict[str, list[str]] = {}
         for key in draft.every_key:
-            if key not in ("name", *main):
+            if key not in ("name", *main) and not is_dimension(key):
                 folds.setdefault(_FOLDS[key.split(".")[0]], []).append(key)
-        with Vertical(id="entry"):
-            with Form(classes="panel") as form:
+        self._known, self._kind = Fold(_KNOWN, draft.dimension_keys, self._row), draft.kind
+        self.board = None if draft.task == "two-input" else CurveBoard(self.project, hint)
+        with Horizontal(id="views"):
+            with Form(id="entry", classes="panel") as form:
                 form.border_title = TASKS[draft.task].title
                 yield self._row("name")
                 about = "How you give the curve. What you typed for the others is kept"
                 sources = tuple(draft.sources)
                 yield FormRow(
-                    Field(_SOURCE, "Curve from", about, sources[0], choices=sources), draft.source
+                    Field(SOURCE, "Curve from", about, sources[0], choices=sources), draft.source
                 )
                 yield from map(self._row, main)
                 yield from (Fold(title, keys, self._row) for title, keys in folds.items())
-            yield Line(id="hint")
-        with Vertical(id="target"):
-            yield Plot("Wanted")
-            yield Line(id="remarks")
-            yield Button("Search  (ctrl+r)", "primary", id="search", compact=True)
+                yield self._known
+            with Vertical(id="target"):
+                yield from (self.board.toolbar, self.board) if self.board else (Plot("Wanted"),)
+                yield Line(id="remarks")
+                yield Button("Search  (ctrl+r)", "primary", id="search", compact=True)
+        yield hint
 
     def prepare(self) -> None:
         self._checks = Latest(self.app.jobs, self, "check")
         self._checked: DraftCheck | None = None
-        self._search_when_checked = False
+        self._to_search: Draft | None = None
         self.form = self.query_one(Form)
         self._draft_changed()
+        project, draft = self.project, self.project.draft
         fault = self.app.search.fault if self.app.search else None
-        key = fault and self.project.draft.field_at_fault(fault)
+        key = fault and draft.field_at_fault(fault)
         # Only a new design starts in its curve's field, where a stray key would replace the text.
-        fresh = not (
-            self.project.result or self.project.text or self.project.unsaved or self.app.search
-        )
-        self.call_later(
-            self.form.reveal, key or (self.project.draft.curve_key if fresh else _SOURCE)
-        )
+        fresh = not (project.result or project.text or project.unsaved or self.app.search)
+        if fresh and draft.source == "Table" and not draft.text(draft.curve_key):
+            self.action_draw()
+        else:
+            self.call_later(self.form.reveal, key or (draft.curve_key if fresh else SOURCE))
 
     def may_search(self) -> bool:
         if self._checked is None or self._checked.draft != self.project.draft:
-            self._search_when_checked = True
+            self._to_search = self.project.draft
         elif self._checked.fault:
             self.call_later(self._go_to_fault, self._checked)
         else:
             return True
         return False
 
-    def on_form_row_edited(self, event: FormRow.Edited) -> None:
-        draft = self.project.draft
-        if event.key == _SOURCE:
-            self.project.draft = draft.with_source(event.text or draft.sources[0])
-            if columns := self.form.row("target.columns"):
-                columns.put(self.project.draft.texts.get("target.columns", ""))
+    def action_draw(self) -> None:
+        if self.board and not self.board.has_focus:
+            self.board.focus()
         else:
-            self.project.draft = draft.with_text(event.key, event.text)
+            self.remove_class("-drawing")
+            self.call_later(self.form.reveal, self.project.draft.curve_key)
+
+    def action_widen(self) -> None:
+        self.toggle_class("-drawing")
+
+    def action_back(self) -> None:
+        self.action_draw() if self.board and self.board.has_focus else super().action_back()
+
+    async def on_form_row_edited(self, event: FormRow.Edited) -> None:
+        draft = self.project.draft = self.project.draft.with_text(event.key, event.text)
+        if event.key == "target.file":
+            draft = self.project.draft = draft.with_text("target.curve", "")
+        for row in self.form.rows() if event.key in (SOURCE, "target.file") else ():
+            if row.field.key in PICKS:
+                row.follow(draft.text(row.field.key))
+        if self.board:
+            self.board.typed()
+        if draft.kind != self._kind:
+            self._kind = draft.kind
+            await self._known.hold(draft.dimension_keys)
         self._draft_changed()
         self.app.keep_soon()
         self.update()
+
+    def on_board_changed(self) -> None:
+        for row in self.form.rows():
+            row.follow(self.project.draft.text(row.field.key))
+        if self.board and self.board.start is not None:
+            self._check()
+        else:
+            self._draft_changed()
+            self.app.keep_soon()
+            self.update()
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         row = row_of(event.widget)
         text = (_HELP.get(row.field.key) or row.field.help) if row else ""
         if row and row.field.is_formula:
             text = TASKS[self.project.draft.task].formula_help
-        self.query_one("#hint", Line).show(text)
+        if event.widget is not self.board:
+            self.query_one("#hint", Line).show(text)
 
     def on_paste(self, event: events.Paste) -> None:
         if len(event.text.strip().splitlines()) > 1 and not row_of(self.focused or self):
             self.on_table_pasted(TablePasted(event.text))
 
     def on_table_pasted(self, event: TablePasted) -> None:
-        source, table = self.form.row(_SOURCE), self.form.row("target.points")
+        source, table = self.form.row(SOURCE), self.form.row("target.points")
         if source and table:
             source.put("Table")
             table.put(re.sub(r"\r\n?", "\n", event.text))
@@ -198,49 +228,85 @@ class DefineScreen(StepScreen):
 
     def _row(self, key: str) -> FormRow:
         draft = self.project.draft
-        return FormRow(
-            field(draft.task, key), draft.texts.get(key, ""), browse=key == "target.file"
-        )
+        return FormRow(draft.field(key), draft.text(key), browse=key == "target.file")
 
     def _browse(self) -> None:
         def picked(path: Path | None) -> None:
             if path and (row := self.form.row("target.file")):
                 row.put(str(path))
 
-        self.app.push_screen(FilePicker("Pick a table or a DXF curve", TABLE_SUFFIXES), picked)
+        self.app.push_screen(FilePicker("Pick a table or a drawing", TABLE_SUFFIXES), picked)
 
     def _draft_changed(self) -> None:
         draft = self.project.draft
-        keys = {_SOURCE, *draft.keys}
+        keys = {SOURCE, *draft.keys}
+        if not self._several_curves:
+            keys.discard("target.curve")
         for row in self.form.rows():
             row.display = row.field.key in keys
         self.form.suggest(draft.build_defaults())
         for fold in self.query(Fold):
-            given = sum(bool(draft.texts.get(key, "").strip()) for key in fold.keys)
+            given = sum(bool(draft.text(key).strip()) for key in fold.keys)
             fold.title = f"{fold.heading} ({given} set)" if given else fold.heading
+        self._known.display = bool(self._known.keys)
+        label = "Inspect  (ctrl+r)" if self.app.sketching else "Search  (ctrl+r)"
+        self.query_one("#search", Button).label = label
+        self._check()
+
+    @property
+    def _several_curves(self) -> bool:
+        checked, chosen = self._checked, self.project.draft.text("target.curve")
+        asked_for = checked and getattr(checked.fault, "key", None) == "target.curve"
+        return bool(chosen or asked_for or (checked and checked.curves))
+
+    def _check(self) -> None:
+        draft = self.project.draft
         self._checks.ask(
             partial(check, draft), self._show, lambda f: self._show(DraftCheck(draft, fault=f))
         )
 
     def _show(self, checked: DraftCheck) -> None:
-        self._checked, plot = checked, self.query_one(Plot)
-        # The last good curve stays, dimmed, while a formula is half typed.
-        plot.set_class(checked.chart is None and plot.chart is not None, "-stale")
-        plot.show(checked.chart or plot.chart, "No curve yet")
+        self._checked, draft = checked, checked.draft
+        if self.board:
+            self.board.show(checked)
+        else:
+            # The last good map stays, dimmed, while a formula is half typed.
+            plot = self.query_one(Plot)
+            plot.set_class(checked.chart is None and plot.chart is not None, "-stale")
+            plot.show(checked.chart or plot.chart, "No curve yet")
+        # Nothing may move under a drag.
+        if self.board is None or self.board.start is None:
+            self._remark(checked)
+        # A search that was asked for is of the draft as it then stood, and lapses with any edit.
+        if self._to_search == draft:
+            self._to_search = None
+            if draft == self.project.draft:
+                self.app.action_search()
+
+    def _remark(self, checked: DraftCheck) -> None:
         key, problem = self._blame(checked)
-        beside = self.form.blame(key, problem)
-        fault = "" if beside or not checked.fault else fault_text(checked.fault)[1]
+        fault = fault_text(checked.fault)[1] if checked.fault else ""
+        drawn = self.board and self.board.drawn
+        if drawn and len(drawn.points) < 3 and key == "target.points":
+            key, fault = None, ""
+        elif checked.curves and key in ("target.curve", "target.file") and "\n" in problem:
+            # The list of curves that the message has is in the plot.
+            key, problem = "target.curve", "click one in the plot, or give its number."
+        if self.form.blame(key, problem) and key == checked.draft.curve_key:
+            fault = ""
+        elif key:
+            fault = f"{checked.draft.field(key).label}: {sentence(problem)}"
+        if row := self.form.row("target.curve"):
+            row.display = self._several_curves and "target.curve" in checked.draft.keys
         numbered = ", ".join(f"{n} {name}".strip() for n, name in enumerate(checked.columns, 1))
         notes = [f"Columns: {numbered}"] if len(checked.columns) > 2 else []
-        if checked.draft.texts.get("dimensions", "").strip():
+        notes += [f"{n}: {curve.description}" for n, curve in enumerate(checked.curves[:20], 1)]
+        if checked.spec and checked.spec.dimensions is not None:
             notes.append("Known dimensions are given, so they are used and nothing is searched.")
         elif checked.chart:
             self.app.compile_ahead(checked.draft.task)
         said = remarks((), (*notes, *checked.notes))
         self.query_one("#remarks", Line).show(lines(plain(fault, "$text-error"), *said))
-        if self._search_when_checked and checked.draft == self.project.draft:
-            self._search_when_checked = False
-            self.app.action_search()
 
     def _blame(self, checked: DraftCheck) -> tuple[str | None, str]:
         """The form's own fault or else, while nothing has changed, the last search's."""
@@ -248,10 +314,17 @@ class DefineScreen(StepScreen):
         if not fault and search and search.question == checked.draft.question:
             fault = search.fault
         key = fault and checked.draft.field_at_fault(fault)
-        return (key, fault.problem) if key and isinstance(fault, InputError) else (None, "")
+        if not (key and isinstance(fault, InputError)):
+            return None, ""
+        # A field that holds several values is told which of them is meant.
+        inner = (fault.key or "").removeprefix(f"{key}.") if fault.key != key else ""
+        named = inner and inner != fault.key
+        return key, f"{inner}: {fault.problem}" if named else fault.problem
 
     async def _go_to_fault(self, checked: DraftCheck) -> None:
         self.app.bell()
-        if key := self._blame(checked)[0]:
+        self.remove_class("-drawing")
+        key, problem = self._blame(checked)
+        if key:
             await self.form.reveal(key)
-            self._show(checked)
+            self.form.blame(key, problem)

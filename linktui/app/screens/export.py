@@ -27,11 +27,11 @@ from export.folder import (
 from linktui.app import built
 from linktui.app.dialogs.file_picker import typed_path
 from linktui.app.dialogs.questions import Confirm
-from linktui.app.fields import Field, field, number
+from linktui.app.fields import Field, number
 from linktui.app.project_files import file_stem
 from linktui.app.screens.step import StepScreen
 from linktui.app.widgets.form import Fold, Form, FormRow, row_of
-from linktui.app.widgets.judgement import VerdictLine
+from linktui.app.widgets.judgement import MachineFacts, VerdictLine
 from linktui.app.widgets.line import Line
 from linktui.app.wording import count, fault_text, lines, plain, remarks, short_path
 from synth.designs.design import Design
@@ -54,8 +54,11 @@ _OPTIONS = {
         Field("explode", "Explode", "Parts the layers of the 3d view; 1 doubles its height", "0"),
     )
 }
-_USUAL = ("folder", "build.material", "build.thickness", "build.joints", "build.drive")
-_DUTY = ("build.load", "build.speed", "build.mounting")
+_USUAL = (
+    "folder",
+    *(f"build.{name}" for name in ("material", "thickness", "joints", "drive", "speed", "load")),
+)
+_DUTY = ("build.mounting", "build.scale", "build.units")
 _PROPERTIES = tuple(
     f"build.{name}" for name in ("friction", "slide_friction", "density", "modulus", "strength")
 )
@@ -64,8 +67,9 @@ _PROPERTIES = tuple(
 class ExportScreen(StepScreen):
     """Lays the mechanism out in layers, proves that nothing collides, and writes the files.
 
-    The verdict follows the form. The material sets the sheet thickness, pins and fits. Measure
-    your sheet and give its true thickness: the stack is built from it. Space ticks a format.
+    The verdict, the size and the mass follow the form. The material sets the sheet thickness, pins
+    and fits. Measure your sheet and give its true thickness: the stack is built from it. Space
+    ticks a format.
 
     The folder changes only once every file is ready, so stopping loses nothing. Its design.json
     opens in this app again.
@@ -97,7 +101,7 @@ class ExportScreen(StepScreen):
                         ),
                         compact=True,
                     )
-                    yield Fold("Load and speed", _DUTY, self._row)
+                    yield Fold("Mounting, scale and units", _DUTY, self._row)
                     yield Fold("Pins, fits and cutting", [*build, "r12"], self._row)
                     yield Fold("Friction and strength", _PROPERTIES, self._row)
                     yield Fold(
@@ -105,6 +109,9 @@ class ExportScreen(StepScreen):
                     )
                 yield Line(id="hint")
             with Vertical(id="outcome"):
+                facts = MachineFacts(id="facts")
+                facts.border_title = "The machine"
+                yield facts
                 with VerticalScroll(classes="panel") as panel:
                     panel.border_title = "Files"
                     yield Line(id="files")
@@ -129,12 +136,16 @@ class ExportScreen(StepScreen):
         warnings = self.app.study.summary.warnings if self.app.study else ()
         title = plain(design.title if design else "", "bold")
         ready = plain("Nothing is written until you press Export.", "$foreground-muted")
-        self._files.show(lines(title, ready, *remarks((*old, *warnings))))
+        last = self.project.exported
+        earlier = lines(plain("The last export:", "$foreground-muted"), last) if last else ready
+        self._files.show(lines(title, earlier, *remarks((*old, *warnings))))
 
     def refresh_body(self) -> None:
         try:
-            self.query_one(VerdictLine).judge(self._design())
+            self.query_one(VerdictLine).judge(design := self._design())
+            self.query_one(MachineFacts).describe(design)
         except InputError:
+            self.query_one(MachineFacts).describe(None)
             self.query_one(VerdictLine).withhold("There is no verdict while a field is at fault.")
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -149,6 +160,7 @@ class ExportScreen(StepScreen):
         return self.monitor is None
 
     def on_form_row_edited(self, event: FormRow.Edited) -> None:
+        self.remove_class("-written")
         if event.key in _OPTIONS:
             self.project.export[event.key] = event.text
         else:
@@ -215,7 +227,7 @@ class ExportScreen(StepScreen):
         if key in _OPTIONS:
             return FormRow(_OPTIONS[key], self.project.export.get(key, ""))
         draft = self.project.draft
-        return FormRow(field(draft.task, key), draft.texts.get(key, ""))
+        return FormRow(draft.field(key), draft.text(key))
 
     def _key_of(self, fault: BaseException) -> str:
         key = getattr(fault, "key", None)
@@ -243,10 +255,12 @@ class ExportScreen(StepScreen):
         def done(exported: Exported) -> None:
             self.exported = exported
             self._set_busy(None)
-            self._files.show(_account(exported))
+            project.exported = _account(exported)
+            self._files.show(project.exported)
             project.saved_result = result
             project.saved_draft = project.saved_draft if outdated else draft
             self.app.store.remember(folder / "design.json")
+            self.app.keep_locks(folder / "design.json")
             self.app.keep_soon()
             self.update()
 
@@ -267,12 +281,14 @@ class ExportScreen(StepScreen):
         self._set_busy(None)
         title, message = fault_text(fault)
         style = "$text-warning" if isinstance(fault, Cancelled) else "$text-error"
-        self._files.show(lines(plain(title, f"bold {style}"), plain(message)))
+        self.project.exported = lines(plain(title, f"bold {style}"), plain(message))
+        self._files.show(self.project.exported)
         self.form.blame(self._key_of(fault), getattr(fault, "problem", ""))
 
     def _set_busy(self, monitor: Monitor | None) -> None:
         was, self.monitor = self.monitor, monitor
         self.set_class(monitor is not None, "-busy")
+        self.set_class(was is not None, "-written")
         self.form.disabled = monitor is not None
         if was or monitor:
             self.set_focus(None if monitor else self.query_one("#outcome .panel"))
@@ -284,14 +300,8 @@ def _account(exported: Exported) -> Content:
     folders = Counter(parts[0] for parts in inside if len(parts) > 1)
     names = [f"{name}/  {count(files, 'file')}" for name, files in folders.items()]
     names += sorted(parts[0] for parts in inside if len(parts) == 1)
-    machine = ""
-    if assembly := exported.assembly:
-        cut = sum(part.component.cut for part in assembly.parts)
-        machine = (
-            f"\n{cut} parts to cut and {len(assembly.parts) - cut} to buy, in "
-            f"{count(len(assembly.layers), 'layer')}. "
-            f"Least clearance {assembly.clearance.gap:.2f} mm. It weighs {assembly.mass:.3g} kg."
-        )
+    gap = exported.assembly and exported.assembly.clearance.gap
+    machine = f"Least clearance {gap:.2f} mm." if gap else ""
     return lines(
         plain(f"✓ Wrote {count(len(inside), 'file')}", "bold $text-success"),
         plain(exported.folder, "bold"),

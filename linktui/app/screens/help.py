@@ -31,13 +31,18 @@ class Help(Dialog[None]):
     def body(self) -> ComposeResult:
         paragraphs = (inspect.getdoc(self.step) or "").split("\n\n")
         own = [(keys, about) for keys, about, _ in StepScreen.key_list(self.step)]
+        drawing = [
+            (keys, about)
+            for board in self.step.query("Board")
+            for keys, about, _ in StepScreen.key_list(board)
+        ]
         shared = [
             *_EVERYWHERE,
             *((keys, about) for keys, about, _ in StepScreen.key_list(self.app)),
         ]
         with VerticalScroll():
             yield Line("\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs))
-            for title, keys in (("Here", own), ("Everywhere", shared)):
-                rows = (Content.assemble((f"{k:<15}", "$text-accent"), text) for k, text in keys)
+            for title, keys in (("Here", own), ("In the drawing", drawing), ("Everywhere", shared)):
+                rows = (Content.assemble((f"{k:<14} ", "$text-accent"), text) for k, text in keys)
                 if keys:
                     yield Line(lines(Content.styled(title, "bold"), *rows), classes="keys")

@@ -21,11 +21,18 @@ from linktui.app.widgets.judgement import Figures, VerdictLine
 from linktui.app.widgets.layer_view import Block, LayerView, blocks
 from linktui.app.widgets.line import Line
 from linktui.app.widgets.mechanism_view import MechanismView
-from linktui.app.widgets.plot import Plot
+from linktui.app.widgets.plot import Chart, Map, Plot
+from linktui.app.widgets.toolbar import Command, Toolbar
 from linktui.app.wording import count, fault_text, lines, plain, remarks, sentence
 from synth.progress import Monitor
 
 _PAN = 12
+# The plots of each page, by its label.
+_PAGES = {
+    "Error": ("output", "error", "transmission"),
+    "Speeds": ("velocity", "acceleration"),
+    "Forces": ("torque", "force"),
+}
 
 
 class InspectScreen(StepScreen):
@@ -36,6 +43,9 @@ class InspectScreen(StepScreen):
     The mechanism moves at true aspect ratio, and the plots share its cursor. Click or drag in
     a plot to move the cursor. The wheel zooms the mechanism, dragging pans it, and a click picks
     a stage out of a chain.
+
+    P turns to the output's velocity and acceleration, and then to the input's torque and the
+    largest force on any pin, with friction. They are for the load and any speed set in Export.
 
     The transmission angle says how well force passes through a joint: 90° is ideal, and the dotted
     line is your limit.
@@ -63,6 +73,7 @@ class InspectScreen(StepScreen):
         Binding("shift+down", "pan(0, -1)", show=False, tooltip="Pan down"),
         Binding("less_than_sign", "speed(0.5)", show=False, tooltip="Play slower"),
         Binding("greater_than_sign", "speed(2)", show=False, tooltip="Play faster"),
+        Binding("p", "page", "Plots", tooltip="Show the speeds, the forces or the error"),
         Binding("l", "layers", "Layers", tooltip="Show or hide the layers"),
         Binding("right_square_bracket", "climb(0.4)", show=False, tooltip="Scroll the layers up"),
         Binding("left_square_bracket", "climb(-0.4)", show=False, tooltip="Scroll the layers down"),
@@ -77,9 +88,9 @@ class InspectScreen(StepScreen):
         with Horizontal(id="views"):
             yield MechanismView()
             with Vertical(id="plots"):
-                yield Plot("Output", id="output")
-                yield Plot("Error", id="error")
-                yield Plot("Transmission angle", id="transmission")
+                yield Toolbar(self)
+                for name in (name for page in _PAGES.values() for name in page):
+                    yield Plot(name.title(), id=name)
             with Vertical(id="layers"):
                 yield LayerView()
                 yield Line(id="clearance")
@@ -94,6 +105,8 @@ class InspectScreen(StepScreen):
         )
         self._views: list[MechanismView | Plot] = [self.linkage, *self.query(Plot)]
         self.player = Player(self, self.app.jobs, self._point_at)
+        self._charts: dict[str, Chart | Map] = {}
+        self.action_page("Error")
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in ("stage", "arrange"):
@@ -106,12 +119,13 @@ class InspectScreen(StepScreen):
         study = self.app.study
         if study is None or study is self.study:
             return
-        first, self.study = self.study is None, study
+        first, self.study, self._charts = self.study is None, study, {}
         self.query_one(VerdictLine).judge(study.design)
         self.query_one(Figures).present(study)
         old = ("This design answers an earlier definition.",) if self.project.outdated else ()
         self.query_one("#remarks", Line).show(lines(*remarks((*old, *study.summary.warnings))))
         self.linkage.show(study, study.summary.title)
+        self.set_class(study.traces_path, "-path")
         self.query_one("#output", Plot).show(charts.output_chart(study))
         self.query_one("#error", Plot).show(charts.error_chart(study))
         self._stage_changed()
@@ -156,6 +170,18 @@ class InspectScreen(StepScreen):
     def action_pan(self, right: int, down: int) -> None:
         self.linkage.pan(_PAN * complex(right, down))
 
+    def action_page(self, page: str = "") -> None:
+        """By default, the next."""
+        names = list(_PAGES)
+        self._page: str = page or names[(names.index(self._page) + 1) % len(names)]
+        for plot in self.query(Plot):
+            plot.set_class(plot.id not in _PAGES[self._page], "-away")
+        pages = [Command("", name, f"page('{name}')") for name in names]
+        self.query_one(Toolbar).offer(pages, [f"page('{self._page}')"])
+        if self.has_class("-narrow"):
+            self.remove_class("-swapped")
+        self._point_at(self.player.index)
+
     def action_layers(self) -> None:
         self.toggle_class("-swapped")
 
@@ -164,7 +190,7 @@ class InspectScreen(StepScreen):
 
     def action_worst(self) -> None:
         if self.study:
-            self.player.seek(int(np.abs(self.study.response.error).argmax()))
+            self.player.seek(int(np.abs(self.study.error).argmax()))
 
     def action_closest(self) -> None:
         if self.study and self.assembly:
@@ -192,13 +218,23 @@ class InspectScreen(StepScreen):
         )
         inputs = ", ".join(f"{value:.4g}" for value in response.inputs[index])
         speed = self.study.speed
-        name, values = ("error", response.error) if speed is None else ("speed", speed)
+        name, values = ("error", self.study.error) if speed is None else ("speed", speed)
         readings = {
             "input": inputs.ljust(13 if self.study.two_inputs else 7),
             "output": output.ljust(16 if self.study.traces_path else 9),
-            name: f"{values[index]:<10.3g}",
-            "transmission": f"{self._angles[index]:.1f}°",
         }
+        if self._page == "Error":
+            readings |= {name: f"{values[index]:<10.3g}"}
+            readings |= {"transmission": f"{self._angles[index]:.1f}°"}
+        for name in (name for name in _PAGES[self._page] if name in self._charts):
+            chart = self._charts[name]
+            shown = chart.values if isinstance(chart, Map) else chart.series[0].points.imag
+            readings[name] = f"{shown[index]:<9.3g}" if np.isfinite(shown[index]) else "unbounded"
+        # What does not fit is left out whole.
+        while (
+            sum(len(name + text) + 2 for name, text in readings.items()) + 2 > self.size.width > 0
+        ):
+            readings.pop("output" if "output" in readings else next(reversed(readings)))
         parts = (((f" {name} ", "$foreground-muted"), text) for name, text in readings.items())
         state = ("▶" if self.player.playing else "‖", "$text-accent")
         self._readout.show(Content.assemble(state, *(piece for part in parts for piece in part)))
@@ -210,7 +246,8 @@ class InspectScreen(StepScreen):
 
         def done(result: tuple[Appraisal, list[Block]]) -> None:
             appraisal, shown = result
-            self.query_one(Figures).learn(study, built.AsBuilt.of(appraisal.analysis))
+            self.query_one(Figures).learn(study, built.AsBuilt.of(study.design, appraisal.analysis))
+            self._show_running(charts.running_charts(study, appraisal.analysis))
             if appraisal.assembly:
                 self._laid_out(appraisal.assembly, shown)
             else:
@@ -221,8 +258,15 @@ class InspectScreen(StepScreen):
 
         self.assembly, note = None, self.query_one("#clearance", Line)
         self.query_one(LayerView).show([])
+        self._show_running({})
         note.show(plain("Laying out the parts…", "$foreground-muted"))
         self.app.jobs.start(self, "layout", work, done, failed)
+
+    def _show_running(self, running: dict[str, Chart | Map]) -> None:
+        self._charts = running
+        for name in (*_PAGES["Speeds"], *_PAGES["Forces"]):
+            self.query_one(f"#{name}", Plot).show(running.get(name), "Laying out the parts…")
+        self._point_at(self.player.index)
 
     def _laid_out(self, assembly: Assembly, shown: list[Block]) -> None:
         self.assembly = assembly

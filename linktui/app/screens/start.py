@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import tomllib
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.app import ComposeResult
@@ -19,8 +21,9 @@ from linktui.app.jobs import Latest
 from linktui.app.project_files import ProjectFiles
 from linktui.app.screens.step import StepScreen
 from linktui.app.store import Unsaved
-from linktui.app.tasks import TASKS
+from linktui.app.tasks import BY_HAND, TASKS
 from linktui.app.widgets.line import Line
+from linktui.app.widgets.lists import Entries
 from linktui.app.wording import fault_text, lines, plain, short_path
 
 if TYPE_CHECKING:
@@ -51,20 +54,22 @@ class StartScreen(StepScreen):
     """linktui finds a linkage that follows your curve, lays it out in layers so that nothing
     collides, and exports the parts to cut.
 
-    Start a new design for your own curve, or pick a sample to watch one being made. A table of
-    points (CSV, Excel) or a DXF curve can be opened directly. Ctrl+N always leads to the next step.
+    Start a new design for your own curve, sketch a linkage, or pick a sample to watch one being
+    made. A table of points (CSV, Excel) or a drawing (DXF, SVG) can be opened directly. Ctrl+N
+    always leads to the next step.
 
     Work that was never saved is listed here, even after a crash.
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "pick", "Open", priority=True, tooltip="Open this; a sample is searched"),
+        Binding("enter", "pick", "Open", tooltip="Open this; a sample is searched"),
         Binding("e", "edit", "Edit first", tooltip="Open this in the form, without a search"),
+        Binding("k", "sketch", "Sketch", tooltip="Open this mechanism in the sketch, to add to it"),
         Binding("delete", "discard", "Discard", tooltip="Discard this unsaved work"),
     ]
 
     def body(self) -> ComposeResult:
-        yield OptionList(id="entries", compact=True)
+        yield Entries(id="entries", compact=True)
         with Vertical(id="preview"):
             yield Line(id="about")
             yield Vertical(id="pictures")
@@ -80,7 +85,9 @@ class StartScreen(StepScreen):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         kind = self.entry.kind if self.ready and self.entry else ""
-        return {"edit": kind in ("sample", "file"), "discard": kind == "unsaved"}.get(action, True)
+        if action in ("edit", "sketch"):
+            return kind in ("sample", "file")
+        return action != "discard" or kind == "unsaved"
 
     def on_option_list_option_highlighted(self) -> None:
         if entry := self.entry:
@@ -109,6 +116,10 @@ class StartScreen(StepScreen):
     def action_edit(self) -> None:
         if self.entry:
             ProjectFiles(self.app).open(self.entry.source, "define")
+
+    def action_sketch(self) -> None:
+        if self.entry:
+            ProjectFiles(self.app).open(self.entry.source, "sketch")
 
     def action_discard(self) -> None:
         from linktui.app.dialogs.questions import Confirm
@@ -140,21 +151,18 @@ class StartScreen(StepScreen):
         store, project = self.app.store, self.app.project
         new = [StartItem(task.title, task.about, "new", name) for name, task in TASKS.items()]
         file = StartItem(
-            "From a file…", "A spec, a design, a table of points or a DXF curve.", "open"
+            "From a file…", "A spec, a design, a table of points or a drawing.", "open"
         )
+        new += [StartItem(title, about, "new", name) for name, (title, about) in BY_HAND.items()]
         yield "New design", [*new, file]
-        unsaved = [
-            StartItem(
-                work.name,
-                f"Last changed {work.when:%d %b at %H:%M}, and not saved.",
-                "unsaved",
-                work,
-            )
-            for work in store.unsaved()
-            if not project or work.key != project.key
-        ]
+        works = [work for work in store.unsaved() if not project or work.key != project.key]
+        unsaved = _told_apart(
+            [_unsaved_item(work) for work in works],
+            lambda item: f"{item.source.when:%H:%M:%S} {item.label}",
+        )
         yield "Unsaved work", unsaved[:3]
-        yield "Recent", [StartItem(p.name, short_path(p), "file", str(p)) for p in store.recent()]
+        recent = [_recent_item(path) for path in store.recent()]
+        yield "Recent", _told_apart(recent, lambda item: _tail(item.source, recent))
         yield from _gallery().items()
         yield "Older unsaved work", unsaved[3:]
 
@@ -179,6 +187,34 @@ class StartScreen(StepScreen):
             self._describe(self.entry.label, self.entry.about, fault_text(fault)[1])
 
 
+def _unsaved_item(work: Unsaved) -> StartItem:
+    """Work without a name is called by its kind."""
+    draft, label = work.snapshot.get("draft"), work.name
+    if label == "Untitled" and isinstance(draft, dict) and isinstance(draft.get("texts"), dict):
+        linkage = draft["texts"].get("mechanism.type") == "linkage"
+        label = f"Untitled {'linkage' if linkage else draft.get('task', '')}"
+    about = f"Last changed {work.when:%d %b at %H:%M}, and not saved."
+    return StartItem(label, about, "unsaved", work)
+
+
+def _recent_item(path: Path) -> StartItem:
+    """Every export holds a design.json, so that is called by its folder."""
+    label = f"{path.parent.name}/" if path.name == "design.json" else path.name
+    return StartItem(label, short_path(path), "file", str(path))
+
+
+def _told_apart(items: list[StartItem], fuller: Callable[[StartItem], str]) -> list[StartItem]:
+    uses = Counter(item.label for item in items)
+    return [replace(item, label=fuller(item)) if uses[item.label] > 1 else item for item in items]
+
+
+def _tail(source: str, items: list[StartItem]) -> str:
+    """The fewest last parts of a path that no other of these has."""
+    parts, others = Path(source).parts, [Path(i.source).parts for i in items if i.source != source]
+    own = (n for n in range(1, len(parts)) if all(other[-n:] != parts[-n:] for other in others))
+    return str(Path(*parts[-next(own, len(parts)) :]))
+
+
 def _gallery() -> dict[str, list[StartItem]]:
     """The samples by task, and last the known mechanisms, which need no search."""
     shelves: dict[str, list[StartItem]] = {title: [] for title in _SHELVES.values()}
@@ -195,6 +231,8 @@ def _preview(entry: StartItem) -> Preview | None:
 
     if entry.kind == "open":
         return None
+    if entry.kind == "new" and entry.source in BY_HAND:
+        return preview(open_project({"draw": "walking-foot", "sketch": "jansen"}[entry.source]))
     if entry.kind == "unsaved":
         return preview(recover(entry.source.key, entry.source.snapshot))
     return preview((new_project if entry.kind == "new" else open_project)(entry.source))

@@ -11,26 +11,35 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container, Horizontal
 from textual.content import Content
 from textual.screen import Screen
-from textual.widgets import Footer, Input, Static, TextArea
+from textual.widget import Widget
+from textual.widgets import Footer, Input, TextArea
 
 from linktui.app.widgets.line import Line
 from linktui.app.wording import plain
-from linktui.app.workspace import STEPS, Workspace
+from linktui.app.workspace import SKETCH, STEPS, Workspace
 
 if TYPE_CHECKING:
+    from linktui.app.boards.board import Board
     from linktui.app.project import Project
 
 WIDTHS = [(0, "-narrow"), (120, "-wide")]
 HEIGHTS = [(0, "-low"), (34, "-tall")]
 
 
-class StepTab(Static):
+def place_of(step: str) -> int:
+    return STEPS.index("search" if step == SKETCH else step)
+
+
+class StepTab(Line):
     ALLOW_SELECT = False
 
     def __init__(self, step: str) -> None:
-        number = str(STEPS.index(step) + 1)
-        super().__init__(Content.assemble((number, "dim"), f" {step.title()}"))
+        super().__init__()
+        self.lead_to(step)
+
+    def lead_to(self, step: str) -> None:
         self.step = step
+        self.show(Content.assemble((str(place_of(step) + 1), "dim"), f" {step.title()}"))
 
     async def on_click(self) -> None:
         await self.app.run_action(f"go('{self.step}')")
@@ -63,7 +72,7 @@ class StepScreen(Screen[None]):
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="steps"):
-            yield from map(StepTab, STEPS)
+            yield from map(StepTab, self.app.steps)
             yield Line(id="project")
         with Container(id="body"):
             yield from self.body()
@@ -85,6 +94,8 @@ class StepScreen(Screen[None]):
         return True
 
     def on_mount(self) -> None:
+        if not self.app.is_running:
+            return  # it was quit just now, and the body was never made
         self.prepare()
         self.ready = True
         self.app.changed()
@@ -97,7 +108,8 @@ class StepScreen(Screen[None]):
         self.ready = False
 
     def update(self) -> None:
-        for tab in self.query(StepTab):
+        for tab, step in zip(self.query(StepTab), self.app.steps, strict=False):
+            tab.lead_to(step)
             tab.set_class(tab.step == self.step, "-here")
             tab.set_class(bool(self.app.obstacle(tab.step)), "-closed")
         project = self.app.project
@@ -114,12 +126,18 @@ class StepScreen(Screen[None]):
         if isinstance(self.focused, Input | TextArea):
             self.set_focus(None)
         elif self.step != STEPS[0]:
-            self.app.action_go(STEPS[STEPS.index(self.step) - 1])
+            self.app.action_go(STEPS[place_of(self.step) - 1])
+
+    def on_board_asked(self, event: Board.Asked) -> None:
+        from linktui.app.dialogs.questions import ValueQuestion
+
+        self.app.push_screen(ValueQuestion(event.title, event.text, event.take))
 
     @staticmethod
-    def key_list(owner: StepScreen | App[None]) -> Iterator[tuple[str, str, str]]:
+    def key_list(owner: Widget | App[None]) -> Iterator[tuple[str, str, str]]:
         """The keys, the explanation and the action of each binding that has an explanation."""
-        for binding in type(owner).BINDINGS:
+        kinds = type(owner).__mro__[: 1 if isinstance(owner, Screen | App) else 2]
+        for binding in (binding for kind in kinds for binding in vars(kind).get("BINDINGS", ())):
             if isinstance(binding, Binding) and binding.tooltip:
                 singles = Binding.make_bindings([binding])
                 keys = (owner.app.get_key_display(single) for single in singles)

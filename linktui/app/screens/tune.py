@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from functools import partial
 from typing import ClassVar
 
@@ -12,8 +13,9 @@ from textual.containers import Horizontal, Vertical
 from textual.coordinate import Coordinate
 from textual.widgets import DataTable
 
+from export.appraisal import built_length
 from linktui.app import charts
-from linktui.app.dialogs.questions import NumberQuestion
+from linktui.app.dialogs.questions import ValueQuestion
 from linktui.app.fields import number
 from linktui.app.jobs import Latest
 from linktui.app.knobs import Knob, knobs
@@ -21,9 +23,11 @@ from linktui.app.screens.step import StepScreen
 from linktui.app.study import Study, study
 from linktui.app.widgets.judgement import Standing
 from linktui.app.widgets.line import Line
+from linktui.app.widgets.lists import Rows
 from linktui.app.widgets.mechanism_view import MechanismView
 from linktui.app.widgets.plot import Plot
 from linktui.app.wording import fault_text, plain, printable
+from synth.designs.sizing import fixed_scale, natural_scale
 from synth.errors import Cancelled
 from synth.progress import Monitor, Progress
 
@@ -35,6 +39,9 @@ class TuneScreen(StepScreen):
     links cannot meet is refused. The error that you started with stays in the plot. The error
     as built is an estimate: Inspect lays the machine out, and gives the verdict.
 
+    Lengths are shown as they are built. If the size is not fixed, the size that the export would
+    choose stands beside each, marked ≈.
+
     To use a round number or a part that you have, type its value, lock it, and optimize the rest.
     Optimizing needs a target.
 
@@ -43,8 +50,8 @@ class TuneScreen(StepScreen):
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("left", "nudge(-1)", show=False, priority=True, tooltip="Nudge down"),
-        Binding("right", "nudge(1)", "Nudge", key_display="←→", priority=True, tooltip="Nudge up"),
+        Binding("left", "nudge(-1)", show=False, tooltip="Nudge down"),
+        Binding("right", "nudge(1)", "Nudge", key_display="←→", tooltip="Nudge up"),
         Binding("minus", "coarsen(-1)", show=False, tooltip="Make the nudges finer"),
         Binding(
             "plus,equals_sign",
@@ -53,18 +60,18 @@ class TuneScreen(StepScreen):
             key_display="+-",
             tooltip="Make the nudges coarser",
         ),
-        Binding("enter", "type", show=False, priority=True, tooltip="Type a value"),
-        Binding("l,space", "lock", "Lock", tooltip="Lock or unlock this dimension"),
+        Binding("enter", "type", show=False, tooltip="Type a value"),
+        Binding("l,L,space", "lock", "Lock", tooltip="Lock or unlock this dimension"),
         Binding("o", "optimize", "Optimize", tooltip="Optimize the dimensions that are not locked"),
         Binding("s,escape", "stop", "Stop", tooltip="Stop optimizing"),
-        Binding("u", "app.undo", "Undo", tooltip="Undo"),
-        Binding("r", "app.redo", show=False, tooltip="Redo"),
+        Binding("u,U", "app.undo", "Undo", tooltip="Undo"),
+        Binding("r,R", "app.redo", show=False, tooltip="Redo"),
         Binding("escape", "back", show=False),
     ]
 
     def body(self) -> ComposeResult:
         with Vertical(id="dimensions"):
-            yield DataTable(cursor_type="row", show_header=False, classes="panel")
+            yield Rows(cursor_type="row", show_header=False, classes="panel")
             yield Line(id="message")
             yield Line(id="hint")
         with Vertical(id="effects"):
@@ -78,9 +85,6 @@ class TuneScreen(StepScreen):
 
     def prepare(self) -> None:
         self.table: DataTable[Text] = self.query_one(DataTable)
-        self.table.add_column("", width=1)
-        self.table.add_column("", width=24 if self.app.size.width < 120 else 33)
-        self.table.add_column("", width=11)
         self.table.cell_padding = 0
         self.query_one("#standing").border_title = "Error and limits"
         self.study: Study | None = None
@@ -90,6 +94,7 @@ class TuneScreen(StepScreen):
         self._turns = Latest(self.app.jobs, self, "turn")
         self._asked: dict[str, float] = {}
         self._decades = 0
+        self._told_of: object = None
 
     @property
     def knob(self) -> Knob | None:
@@ -107,9 +112,11 @@ class TuneScreen(StepScreen):
         shown = self.app.study
         if shown is None or shown is self.study:
             return
+        if self.study and shown.design.dimensions is not self._told_of:
+            self._say("")
         self.study, self._first = shown, self._first or shown
         before = None if self._first.design is shown.design else self._first
-        self.knobs = knobs(shown.design)
+        self.knobs, self._scale = knobs(shown.design), natural_scale(shown.design)
         self._list()
         standing = self.query_one(Standing)
         standing.before = before
@@ -138,7 +145,7 @@ class TuneScreen(StepScreen):
 
     def action_type(self) -> None:
         if (knob := self.knob) and not self.monitor:
-            question = NumberQuestion(
+            question = ValueQuestion(
                 knob.label, f"{knob.value:.10g}", partial(number, key=knob.path)
             )
             self.app.push_screen(question, lambda v: None if v is None else self._turn(knob, v))
@@ -146,7 +153,9 @@ class TuneScreen(StepScreen):
     def action_lock(self) -> None:
         if (knob := self.knob) and knob.lockable:
             self.project.locked ^= {knob.path}
+            self.app.keep_locks(self.project.path)
             self.app.keep_soon()
+            self._say("")
             self._list()
 
     def action_optimize(self) -> None:
@@ -162,7 +171,8 @@ class TuneScreen(StepScreen):
         def done(better: Study) -> None:
             self._set_busy(None)
             self.app.adopt(better.design, study=better)
-            self._say(f"Optimized, with {len(locked)} locked. U undoes it.", "$text-success")
+            self._told_of = better.design.dimensions
+            self._say(f"Optimized, with {len(locked)} locked. Press u to undo.", "$text-success")
 
         self._set_busy(self.app.jobs.start(self, "optimize", work, done, self._failed, self._heard))
         self._say("Optimizing…", "$text-accent")
@@ -179,7 +189,7 @@ class TuneScreen(StepScreen):
 
     def _turn(self, knob: Knob, value: float) -> None:
         if knob.path in self.project.locked:
-            self._say("This dimension is locked. L unlocks it.", "$text-warning")
+            self._say("This dimension is locked. Press l to unlock it.", "$text-warning")
             return
         self._asked[knob.path] = value
         self._turns.ask(self._turned, self._take, self._refused)
@@ -230,15 +240,35 @@ class TuneScreen(StepScreen):
             )
 
     def _list(self) -> None:
+        """The labels give way to the numbers, which are never cut."""
+        values = [self._worded(knob) for knob in self.knobs]
+        wide = max(map(len, values), default=0) + 1
+        room = (38 if self.has_class("-narrow") else 50) - 2 - wide
+        if [column.width for column in self.table.ordered_columns] != [1, room, wide]:
+            cursor = self.table.cursor_row
+            self.table.clear(columns=True)
+            for width in (1, room, wide):
+                self.table.add_column("", width=width)
+            self.table.add_rows([Text()] * 3 for _ in self.knobs)
+            self.table.move_cursor(row=cursor)
         if self.table.row_count != len(self.knobs):
             self.table.clear().add_rows([Text()] * 3 for _ in self.knobs)
-        for row, knob in enumerate(self.knobs):
+        for row, (knob, value) in enumerate(zip(self.knobs, values, strict=True)):
             locked = knob.path in self.project.locked
-            digits = 6 if len(f"{knob.value:.6g}") < 11 else 4
-            value = f"{knob.value:.{digits}g}{'°' if knob.degrees else ' '}"
-            cells = ("■" if locked else "", printable(knob.label), value.rjust(11))
-            for column, text in enumerate(cells):
-                cell = Text(text, "bold" if locked else "", no_wrap=True, overflow="ellipsis")
+            label = textwrap.shorten(printable(knob.label), room, placeholder="…")
+            for column, text in enumerate(("■" if locked else "", label, value.rjust(wide))):
+                cell = Text(text, "bold" if locked else "", no_wrap=True)
                 if self.table.get_cell_at(Coordinate(row, column)) != cell:
                     self.table.update_cell_at(Coordinate(row, column), cell)
         self._show_step()
+
+    def _worded(self, knob: Knob) -> str:
+        """With its unit, or with the length that it is built at."""
+        assert self.study is not None
+        design, text = self.study.design, f"{knob.value:.6g}"
+        if not knob.length:
+            return text + ("°  " if knob.degrees else "   ")
+        if (units := design.spec.target.units) and not design.spec.build.scale:
+            return f"{text} {units}"
+        sign = "=" if fixed_scale(design.spec) else "≈"
+        return f"{knob.value:.5g} {sign} {built_length(design, knob.value * self._scale)}"

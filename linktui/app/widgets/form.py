@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalGroup, VerticalScroll
-from textual.content import Content
 from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Button, Collapsible, Input, Select, TextArea
@@ -18,6 +20,9 @@ from textual.widgets import Button, Collapsible, Input, Select, TextArea
 from linktui.app.fields import Field
 from linktui.app.widgets.line import Line
 from linktui.app.wording import plain, printable, sentence
+
+# In seconds: letters typed further apart than this start a new word.
+_TYPING = 1.5
 
 
 @dataclass
@@ -55,15 +60,32 @@ class Lines(TextArea):
 
 
 class ChoiceBox(Select[str], inherit_bindings=False):
+    """Typing the start of a choice takes it, whether or not the list is open."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter,space", "show_overlay", show=False),
         Binding("left", "turn(-1)", show=False),
         Binding("right", "turn(1)", "Change", key_display="←→"),
     ]
 
-    def __init__(self, choices: Sequence[str], value: str) -> None:
-        self.choices = list(dict.fromkeys([*choices, value]))
+    def __init__(self, choices: Sequence[str], value: str, blank: str = "automatic") -> None:
+        self.choices, self._blank = list(dict.fromkeys([*choices, value])), blank
+        self._word, self._typed_at = "", 0.0
         super().__init__(self._prompts(), value=value, allow_blank=False, compact=True)
+
+    def on_key(self, event: events.Key) -> None:
+        word = self._word if time.monotonic() - self._typed_at < _TYPING else ""
+        self._word, self._typed_at = "", time.monotonic()
+        if self.expanded:
+            return
+        if event.key == "enter" and word:
+            event.prevent_default().stop()
+        elif event.is_printable and event.key != "space":
+            typed = word + str(event.character).lower()
+            found = [one for one in self.choices if (one or self._blank).lower().startswith(typed)]
+            if word or (found and typed.isalpha()):
+                event.prevent_default().stop()
+                self._word, self.value = typed, found[0] if found else self.value
 
     def offer(self, choices: Sequence[str]) -> None:
         value = str(self.value)
@@ -76,8 +98,9 @@ class ChoiceBox(Select[str], inherit_bindings=False):
         place = self.choices.index(str(self.value))
         self.value = self.choices[(place + step) % len(self.choices)]
 
-    def _prompts(self) -> list[tuple[Content, str]]:
-        return [(plain(choice or "automatic"), choice) for choice in self.choices]
+    def _prompts(self) -> list[tuple[Text, str]]:
+        """As Rich's text, since the open list does not search Textual's own."""
+        return [(Text(printable(choice or self._blank)), choice) for choice in self.choices]
 
 
 class FormRow(VerticalGroup):
@@ -97,7 +120,7 @@ class FormRow(VerticalGroup):
         self.editor: ChoiceBox | Lines | TextBox
         if field.choices:
             blank = [] if field.default else [""]
-            self.editor = ChoiceBox([*blank, *field.choices], text or field.default)
+            self.editor = ChoiceBox([*blank, *field.choices], text or field.default, field.blank)
         elif field.many_lines:
             self.editor = Lines(text, compact=True, soft_wrap=False, placeholder=plain(hint))
             self.editor.indent_width = 8
@@ -120,6 +143,20 @@ class FormRow(VerticalGroup):
         else:
             self.editor.value = text or (self.field.default if self.field.choices else "")
         self._edited(text)
+
+    def follow(self, text: str) -> None:
+        """Show a text that the draft has already."""
+        if text == self.text:
+            return
+        self.text = text
+        with self.prevent(Input.Changed, Select.Changed, TextArea.Changed):
+            if isinstance(self.editor, Lines):
+                rows = zip(self.editor.text.splitlines(), text.splitlines(), strict=False)
+                same = sum(1 for _ in itertools.takewhile(lambda two: two[0] == two[1], rows))
+                self.editor.replace(text, (0, 0), self.editor.document.end)
+                self.editor.move_cursor((min(same, text.count("\n")), 0))
+            else:
+                self.editor.value = text or (self.field.default if self.field.choices else "")
 
     def blame(self, problem: str) -> None:
         self.fault.show(sentence(problem))
@@ -159,6 +196,13 @@ class Fold(Collapsible):
             await self.query_one(Collapsible.Contents).mount_all(map(self._make_row, self.keys))
             self.post_message(self.Filled(self.keys))
 
+    async def hold(self, keys: Sequence[str]) -> None:
+        """Other fields, in place of those that it has."""
+        self.keys, self._filled = keys, False
+        await self.query(FormRow).remove()
+        if not self.collapsed:
+            await self.fill()
+
     async def on_collapsible_expanded(self) -> None:
         await self.fill()
         self.call_after_refresh(self.scroll_visible, animate=False)
@@ -195,7 +239,12 @@ class Form(VerticalScroll, can_focus=False):
                 await fold.fill()
                 fold.collapsed = False
         if row := self.row(key):
-            self.call_after_refresh(row.editor.focus)
+            self.call_after_refresh(self._go_to, row)
+
+    def _go_to(self, row: FormRow) -> None:
+        """The whole row, with the fault beneath its field."""
+        row.editor.focus(scroll_visible=False)
+        self.call_after_refresh(row.scroll_visible, animate=False)
 
 
 def row_of(widget: Widget) -> FormRow | None:

@@ -6,13 +6,16 @@ from functools import partial
 
 from textual.content import Content
 
+from export.appraisal import built_length, built_size
+from export.assembly import Assembly
+from export.footprint import overall_size
 from export.verdict import Verdict
 from linktui.app import built
 from linktui.app.built import AsBuilt
 from linktui.app.jobs import Latest
 from linktui.app.study import Study
 from linktui.app.widgets.line import Line
-from linktui.app.wording import fault_text, figures, plain, standing
+from linktui.app.wording import count, fault_text, figures, lines, plain, sentence, standing
 from linktui.app.workspace import Workspace
 from synth.designs.design import Design
 from synth.progress import Monitor
@@ -47,6 +50,44 @@ class VerdictLine(Line):
 
     def _failed(self, fault: BaseException) -> None:
         self.show(plain(f"There is no verdict. {fault_text(fault)[1]}", "$text-error"))
+
+
+class MachineFacts(Line):
+    """The size and the mass of the machine that would be exported, and its count of parts."""
+
+    app: Workspace
+    design: Design | None = None
+
+    def describe(self, design: Design | None) -> None:
+        def work(monitor: Monitor) -> Content:
+            assert design is not None
+            monitor.stop.wait(_PAUSE)
+            monitor.raise_if_cancelled()
+            return _facts(design, built.appraisal(design, monitor).assembly)
+
+        if design is None:
+            self.workers.cancel_group(self, "facts")
+            self.show("")
+        elif design is not self.design:
+            self.show(plain("Laying out the parts…", "$foreground-muted"))
+            self.app.jobs.start(self, "facts", work, self.show, lambda _: self.show(""))
+        self.design = design
+
+
+def _facts(design: Design, assembly: Assembly | None) -> Content:
+    if assembly is None:
+        return plain("It has no layout, so no size or mass.", "$foreground-muted")
+    tall = max(part.top for part in assembly.parts) - min(part.z for part in assembly.parts)
+    *sides, last = (built_length(design, side) for side in (*overall_size(assembly), tall))
+    cut = sum(part.component.cut for part in assembly.parts)
+    facts = {
+        "Size": " × ".join([*(side.split()[0] for side in sides), last]),
+        "Mass": f"{assembly.mass:.3g} kg",
+        "Parts": f"{cut} to cut, {len(assembly.parts) - cut} to buy",
+        "Stack": count(len(assembly.layers), "layer"),
+    }
+    rows = (Content.assemble((f"{k:<6}", "$foreground-muted"), text) for k, text in facts.items())
+    return lines(*rows, plain(sentence(built_size(design, assembly.scale))))
 
 
 class Figures(Line):

@@ -115,7 +115,8 @@ class MechanismView(Picture):
                 canvas.text(column, round(corner.imag) // 4, label, MUTED)
                 view = Viewport.fitting(wires.extent, corner + 1 + 4j, tile - (3 + 5j))
             else:
-                view = Viewport.fitting(wires.extent, 2 + 1j, size - (5 + 5j))
+                wanted = response.wanted if self.study.traces_path and not shown else ()
+                view = Viewport.fitting(np.r_[wires.extent, wanted], 2 + 1j, size - (5 + 5j))
             middle = size / 2 + (view.middle - size / 2) * self.zoom + self._shift
             view = replace(view, scale=view.scale * self.zoom, middle=middle)
             self._tiles.append((title, wires, view))

@@ -16,14 +16,14 @@ from textual.widget import Widget
 from linktui.app.canvas import Canvas
 
 # Colours that follow the theme. Any other is written as #rrggbb.
-TEXT, MUTED, FAINT, ALERT = "text", "muted", "faint", "alert"
+_THEMED = TEXT, MUTED, FAINT, ALERT, ACCENT = "text", "muted", "faint", "alert", "accent"
 
 
 class Picture(Widget):
     """`draw` makes the still part, which is kept; `draw_moving` adds to a copy for each frame."""
 
     ALLOW_SELECT = False
-    COMPONENT_CLASSES: ClassVar[set[str]] = {f"picture--{n}" for n in (TEXT, MUTED, FAINT, ALERT)}
+    COMPONENT_CLASSES: ClassVar[set[str]] = {f"picture--{n}" for n in _THEMED}
 
     def __init__(self, title: str = "", *, id: str | None = None) -> None:
         super().__init__(id=id)

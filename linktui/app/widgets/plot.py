@@ -145,12 +145,14 @@ class Plot(Picture):
         if self._track is None or self._index is None:
             return None
         place = self._track[min(self._index, len(self._track) - 1)]
-        return round(place.real) // 2, round(place.imag) // 4
+        return (round(place.real) // 2, round(place.imag) // 4) if np.isfinite(place) else None
 
     def _report(self, event: events.MouseEvent) -> None:
         if self._track is not None and (cell := event.get_content_offset(self)):
             away = self._track - complex(2 * cell.x + 0.5, 4 * cell.y + 1.5)
-            nearest = np.abs(away.real if self._runs_along_x else away).argmin()
+            nearest = np.nan_to_num(
+                np.abs(away.real if self._runs_along_x else away), nan=np.inf
+            ).argmin()
             self.post_message(self.Pointed(int(nearest)))
 
     def _draw_chart(self, canvas: Canvas, chart: Chart) -> None:
@@ -226,9 +228,13 @@ class Plot(Picture):
             canvas.text(0, row, label.rjust(_GUTTER - 1), MUTED)
             canvas.text(_GUTTER - 1, row, "┤", FAINT)
         canvas.text(_GUTTER - 1, rows, "└" + "─" * columns, FAINT)
+        free = 0
         for value in ticks(*across, max(3, columns // 7), whole=bool(whole)):
             dot = round((value - across[0]) / (across[1] - across[0]) * (2 * columns - 1))
             label = tick_label(value)
             column = min(_GUTTER + dot // 2 - len(label) // 2, canvas.width - len(label))
-            canvas.text(column, rows, label, MUTED)
+            # Numbers that met would read as another.
+            if column >= free:
+                canvas.text(column, rows, label, MUTED)
+                free = column + len(label) + 1
         canvas.text(0, rows, chart.axis[: _GUTTER - 2].rjust(_GUTTER - 2), MUTED)
