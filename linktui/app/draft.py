@@ -28,6 +28,8 @@ from synth.target.table import parse_table, read_table
 
 # The form's choice of how the curve is given, which is no key of the spec.
 SOURCE = "source"
+# Each source has its own text for these: a drawing must not be smoothed because a table was.
+OF_ONE_SOURCE = (*PICKS, "target.interpolation", "target.closed", "target.period")
 # Reading a table adds some of these to a spec, and takes the others from it.
 _READ_FROM_TABLE = ("points", "notes", *SOURCE_KEYS, "period", "interpolation")
 # The layout chooses these for the machine's size and load, starting from the usual ones.
@@ -102,6 +104,12 @@ class Draft:
         return self.text("mechanism.type") or "auto"
 
     @property
+    def sketched(self) -> bool:
+        """Whether the linkage is given. An opened spec may instead ask for one of so many links."""
+        grown = {"mechanism.type", "mechanism.links"} <= {*self.extra}
+        return self.kind == LINKAGE and (bool(self.text("dimensions").strip()) or not grown)
+
+    @property
     def dimension_keys(self) -> list[str]:
         """One for each dimension of a family. A linkage has all its own in one."""
         if self.kind in FAMILIES[self.task]:
@@ -122,7 +130,8 @@ class Draft:
     @property
     def keys(self) -> list[str]:
         """The keys that count, with this source."""
-        idle = set(self.source_keys) - {*TASKS[self.task].sources[self.source], *self.extra}
+        unused = {*self.source_keys, *(["mechanism.links"] if self.kind != "auto" else [])}
+        idle = unused - {*TASKS[self.task].sources[self.source], *self.extra}
         return [key for key in self.every_key if key not in idle]
 
     @property
@@ -173,8 +182,13 @@ class Draft:
     def with_source(self, source: str) -> Draft:
         if source == self.source:
             return self
-        extra = tuple(key for key in self.extra if key == "dimensions")
-        texts = {**self.texts, **dict.fromkeys(PICKS, "")}
+        extra = tuple(key for key in self.extra if not key.startswith("target."))
+        texts = {**self.texts}
+        for key in OF_ONE_SOURCE:
+            texts[f"{self.source}: {key}"], texts[key] = (
+                self.text(key),
+                self.text(f"{source}: {key}"),
+            )
         return replace(self, source=source, texts=texts, extra=extra)
 
     def values(self, keys: Iterable[str]) -> dict[str, Any]:
@@ -186,7 +200,7 @@ class Draft:
         """Raises `InputError`, with the key of the field at fault."""
         values = self.values(self.keys)
         known = any(value is not None for key, value in values.items() if is_dimension(key))
-        if self.kind == LINKAGE:
+        if self.sketched:
             values["dimensions"] = _with_result(values["dimensions"])
         elif values[self.curve_key] is None and not known:
             wanted = {"Table": "draw, type or paste some points", "File": "choose a file"}

@@ -70,7 +70,7 @@ class Jobs:
             try:
                 while not last:
                     callback, value, last = await news.get()
-                    if not owner.is_attached:
+                    if not _is_there(owner):
                         break
                     try:
                         callback(value)
@@ -91,6 +91,11 @@ class Jobs:
         for thread in running:
             thread.join(max(0, deadline - time.monotonic()))
         return not self._running
+
+
+def _is_there(owner: DOMNode) -> bool:
+    """A screen that has been left stays attached for a while, as its widgets go one by one."""
+    return owner.is_attached and (owner is owner.app or owner.screen in owner.app.screen_stack)
 
 
 class Latest:

@@ -19,6 +19,7 @@ from linktui.app.tasks import TASKS
 from linktui.sources import design_with, is_design_file
 from synth.designs.design import Design
 from synth.designs.families import LINKAGE
+from synth.designs.tuning import with_values
 from synth.errors import InputError
 from synth.files.design import design_from_json, design_to_json, load_design
 from synth.linkage.convert import as_linkage
@@ -199,6 +200,9 @@ def open_project(source: str) -> Project:
 def sketch_of(design: Design) -> Project:
     """New work, in which a design of any family is points and links that can be added to."""
     linkage = as_linkage(design)
+    if linkage.mechanism.inputs[0].endless and getattr(linkage.dimensions, "sweep", None) == 360:
+        # A stated turn would stand in the way of any change after which the crank only rocks.
+        linkage = as_linkage(with_values(linkage, {"sweep": None}))
     draft = Draft.of(linkage.spec)
     return Project(draft, Solution(linkage, draft.question))
 

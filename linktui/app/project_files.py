@@ -66,7 +66,7 @@ class ProjectFiles:
             if project.path:
                 self._app.store.remember(project.path)
                 project.locked = self._app.store.locks(project.path)
-            if step == SKETCH and project.draft.kind == "linkage":
+            if step == SKETCH and project.draft.sketched:
                 self._app.begin(project, SKETCH)
             elif step == SKETCH and project.design:
                 self.sketch(project.design)
@@ -75,7 +75,7 @@ class ProjectFiles:
             elif project.result and step != "define":
                 self._app.begin(project, "inspect")
             else:
-                searches = step == "search" and project.draft.kind != "linkage"
+                searches = step == "search" and not project.draft.sketched
                 self._app.begin(project, "search" if searches else "define")
 
         self._app.jobs.start(self._app, "open", load, show)
@@ -87,7 +87,7 @@ class ProjectFiles:
             return recover(work.key, work.snapshot)
 
         def show(project: Project) -> None:
-            unfinished = SKETCH if project.draft.kind == "linkage" else "define"
+            unfinished = SKETCH if project.draft.sketched else "define"
             self._app.begin(project, "inspect" if project.answered else unfinished)
 
         self._app.jobs.start(self._app, "open", load, show)

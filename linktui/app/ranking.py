@@ -17,7 +17,7 @@ from synth.designs.sizing import natural_scale
 from synth.hardware.catalogue import MM_PER_UNIT
 from synth.progress import Monitor
 
-_LEAST_NAME = 20
+_LEAST_NAME, _WIDEST_GAP = 20, 3
 _WAITING, _NONE = "…", "-"
 
 
@@ -144,8 +144,9 @@ def fitted(rows: Sequence[Candidate], room: int) -> tuple[int, list[tuple[Column
     least = min(_LEAST_NAME, max(len(row.name) for row in rows))
     while (left := room - sum(width for _, width in shown)) < least and len(shown) > 1:
         shown.remove(max(reversed(shown), key=lambda pair: pair[0].spare))
-    if left - len(shown) >= max(len(row.name) for row in rows):
-        return left - len(shown), [(column, width + 1) for column, width in shown]
+    longest = max(len(row.name) for row in rows)
+    if (gap := min((left - longest) // len(shown), _WIDEST_GAP)) > 0:
+        return max(longest, len("Mechanism")), [(column, width + gap) for column, width in shown]
     return max(left, 1), shown
 
 

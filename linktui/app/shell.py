@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from textual import events
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
+from textual.dom import DOMNode
 from textual.screen import ModalScreen, Screen
-from textual.widget import Widget
 
 from linktui.app import themes
 from linktui.app.jobs import Latest
@@ -73,11 +73,16 @@ class Linktui(Workspace):
         self.keep_now()
 
     async def on_event(self, event: events.Event) -> None:
-        """What was typed just before a command reaches the draft first, however busy the app is."""
+        """However busy the app is, events take effect in their order.
+
+        What was typed reaches the draft before a command that reads it, and a drawing takes the
+        mouse before the drag that may leave it.
+        """
         if isinstance(event, events.Key) and event.key in _ACT_ON_THE_FORM and self.focused:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(_drained(self.focused), _PATIENCE)
+            await _drained(self.focused.ancestors_with_self[:-1] * 2)
         await super().on_event(event)
+        if isinstance(event, events.MouseDown | events.MouseUp) and self.focused:
+            await _drained([self.focused])
 
     def changed(self) -> None:
         design = self.project.design if self.project else None
@@ -257,12 +262,14 @@ class Linktui(Workspace):
         yield from (one for one in builtin if one.title in ("Theme", "Quit", "Screenshot"))
 
 
-async def _drained(widget: Widget) -> None:
-    """Until the messages on their way from a widget to its screen, and their answers, are there."""
-    for node in widget.ancestors_with_self[:-1] * 2:
-        reached = asyncio.Event()
-        if node.call_later(reached.set):
-            await reached.wait()
+async def _drained(nodes: Iterable[DOMNode]) -> None:
+    """Until each in turn has dealt with the messages that it has."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_PATIENCE):
+            for node in nodes:
+                reached = asyncio.Event()
+                if node.call_later(reached.set):
+                    await reached.wait()
 
 
 def _screen(step: str) -> StepScreen:

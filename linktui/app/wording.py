@@ -116,7 +116,7 @@ def standing(study: Study, before: Study | None, as_built: AsBuilt | None, stale
         name = margin.key.removesuffix("_angle").replace("_", " ")
         unit = "°" if margin.key.endswith(("angle", "swing")) else ""
         value, limit = f"{margin.value:.4g}{unit}", f" limit {margin.limit:g}{unit}"
-        if margin.key == "full_rotation":
+        if margin.key == "full_rotation" or margin.key.endswith(("pivot", "_in", "_out")):
             value, limit = "yes" if margin.holds else "no", ""
         sign = ("✓ ", "$text-success") if margin.holds else ("✗ ", "$text-error")
         shown = (f"{value:<10}", "bold" if margin.holds else "bold $text-error")

@@ -43,7 +43,7 @@ class Workspace(App[None]):
 
     @property
     def sketching(self) -> bool:
-        return self.project is not None and self.project.draft.kind == "linkage"
+        return self.project is not None and self.project.draft.sketched
 
     @property
     def steps(self) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ import pytest
 
 import export.layout
 from export.appraisal import appraise
-from export.verdict import judge
+from export.verdict import Verdict, judge
 from linktui.app import built
 from linktui.app.draft import Draft
 from linktui.app.widgets.judgement import Figures, VerdictLine
@@ -73,6 +73,12 @@ async def test_the_verdict_follows_the_form():
         assert (design.spec.build.joints, design.spec.build.speed) == ("bearings", 30)
         assert after == judge(design).text != before
         await user.sees(f"Mass  {appraise(design).assembly.mass:.3g} kg")
+
+        screen = user.app.step
+        screen.query_one(VerdictLine).verdict = Verdict("break", "", {"build.thickness": 4.0})
+        await user.press("f2")
+        assert user.app.project.design.spec.build.thickness == 4
+        assert screen.form.row("build.thickness").editor.value == "4"
 
 
 @scenario

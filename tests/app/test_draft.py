@@ -7,7 +7,7 @@ import pytest
 import samples
 from linktui.app.draft import Draft
 from linktui.app.fields import field
-from linktui.app.project import open_project
+from linktui.app.project import new_project, open_project
 from linktui.app.tasks import TASKS
 from synth.designs.tuning import with_values
 from synth.errors import InputError
@@ -96,6 +96,13 @@ def test_a_new_design_is_in_mm_and_names_no_measure(task):
     assert spec.target.units == "mm" and "minimize" not in spec.search.model_fields_set
     named = Draft.new(task).with_text("search.minimize", "rms").spec()
     assert "minimize" in named.search.model_fields_set
+
+
+def test_a_table_s_smoothing_is_kept_for_it_and_not_passed_to_a_file():
+    Path("corner.csv").write_text("x,y\n0,0\n9,0\n9,9\n")
+    draft = new_project("path", Path("corner.csv")).draft
+    assert draft.spec().target.interpolation is None
+    assert draft.with_source("Table").spec().target.interpolation == "smooth"
 
 
 def test_regions_without_ends_pass_through_the_form():

@@ -117,6 +117,10 @@ async def test_the_table_follows_the_plot_and_the_plot_the_table():
         await user.press(*"uuuuu", "ctrl+y")
         assert project.draft.spec().limits.keep_out[0].x == (90, 110)
 
+        await user.press("i")
+        await user.drag(100 + 90j, 50 + 40j, -50 + 10j)  # ends over the form
+        assert project.draft.spec().limits.keep_in.y == (10, 90)
+
         await user.press("f")
         await user.drag(*(60 + 50j + 30 * np.exp(1j * np.linspace(0, 6.2, 30))))
         curve = make_target(project.draft.spec())

@@ -113,7 +113,6 @@ async def test_a_drawn_path_becomes_cut_files_and_is_not_overwritten_unasked():
         assert board.drawn.points == (0, 50 + 20j, 80 + 20j, 100 + 10j)
         assert user.app.project.draft.spec().mechanism.links == 8
         await user.fill("mechanism.type", "four-bar")
-        await user.fill("mechanism.links", "4")
         await user.fill("search.effort", "0.05")
         await user.search()
         await user.press("4")

@@ -169,6 +169,25 @@ async def test_a_slider_crank_is_sketched_by_keys_alone():
 
 
 @scenario
+async def test_the_paths_of_a_stephenson_2_follow_a_drag_from_the_background():
+    async with session(
+        Path(__file__).parents[1] / "fixtures/v1/function-stephenson-2.json"
+    ) as user:
+        await user.at("inspect")
+        await user.press("k")
+        board = (await user.at("sketch")).board
+        await user.until(lambda: board.has_focus)
+        before = board.trial
+        assert before.is_slow
+        board.point_at(before.sketch.points["C"])
+        await user.press("space", "shift+up")
+        await user.until(lambda: board.trial.motion is not before.motion)
+        assert board.trial.motion.pose(0)["C"] == pytest.approx(board.place)
+        await user.press("escape")
+        assert board.trial is before
+
+
+@scenario
 async def test_a_design_of_a_family_is_taken_into_the_sketch():
     async with session("published-four-bar") as user:
         await user.at("inspect")

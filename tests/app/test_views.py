@@ -84,7 +84,7 @@ def test_no_figure_of_a_candidate_is_cut_at_any_width():
     rows[0].outlook = Outlook("miss", (1200.0, 120.0), 120, 1200, 0.5, 1.23e-5, ())
     for width in range(40, 130):
         room, shown = fitted(rows, width)
-        assert room + sum(own for _, own in shown) == width
+        assert room + sum(own for _, own in shown) <= width
         assert all(len(column.text(rows[0])) < own for column, own in shown)
         name = short_name(rows[0], rows, room)
         assert len(name) <= room and "12 drag-links" in name

@@ -83,12 +83,11 @@ class User:
             while not reached.is_set() and node.is_running:
                 await asyncio.sleep(0.001)
 
-    async def mouse(self, kind, cell, button=1):
-        """As the terminal's driver sends it."""
+    def send(self, kind, cell, button=1):
+        """A mouse event, as the terminal's driver sends it."""
         event = kind(None, *cell, 0, 0, button, False, False, False, *cell)
         event.set_sender(self.app)
         self.app.post_message(event)
-        await self.settle()
 
     def cell(self, place):
         """Where a place of the drawing is on the screen."""
@@ -97,13 +96,16 @@ class User:
         return corner.x + round(dot.real) // 2, corner.y + round(dot.imag) // 4
 
     async def drag(self, *places, button=1):
-        """Through places of the drawing. With one place, it is a click."""
+        """Through places of the drawing. With one place, it is a click.
+
+        The events come all at once, as they do to a busy app.
+        """
         cells = [self.cell(place) for place in places]
-        await self.mouse(events.MouseMove, cells[0], 0)
-        await self.mouse(events.MouseDown, cells[0], button)
+        self.send(events.MouseDown, cells[0], button)
         for cell in cells[1:]:
-            await self.mouse(events.MouseMove, cell, button)
-        await self.mouse(events.MouseUp, cells[-1], button)
+            self.send(events.MouseMove, cell, button)
+        self.send(events.MouseUp, cells[-1], button)
+        await self.settle()
 
     async def click(self, *places, button=1):
         for place in places:
@@ -113,7 +115,8 @@ class User:
         await self.sees(words)
         row, line = next((n, line) for n, line in enumerate(self.text.split("\n")) if words in line)
         for kind in (events.MouseDown, events.MouseUp):
-            await self.mouse(kind, (line.index(words), row))
+            self.send(kind, (line.index(words), row))
+        await self.settle()
 
     async def answer(self, text):
         """Type into the question that has been asked."""

@@ -149,7 +149,7 @@ class CurveBoard(Board):
             return f"{_TOOLS[self.tool][2]}\n{_BY_KEYS}"
         if self._curves:
             return "Click the curve that you want, or press ] to reach it and Enter."
-        return "Press t to turn this curve into points that you can drag, or n to draw a new one."
+        return "Press t to turn this curve into points that you can drag, or n to draw anew."
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         of_paths = action in ("corner", "loop") or (action == "tool" and parameters[0] in LABELS)

@@ -19,10 +19,12 @@ from linktui.app.editing import holds
 from linktui.app.editing.motion import Trial
 from linktui.app.editing.sketch import JOINT_NAMES, PIVOT_NAMES, TRACE_NAMES, Pair, Sketch
 from linktui.app.editing.spline import distances
+from linktui.app.jobs import Latest
 from linktui.app.player import FRAME_RATE
 from linktui.app.widgets.line import Line
 from linktui.app.widgets.picture import ACCENT, MUTED
 from linktui.app.widgets.toolbar import Command
+from linktui.app.workspace import Workspace
 from synth.arrays import Points
 from synth.errors import InputError
 from synth.linkage.dimensions import MOST_LINKS, SlideSpec
@@ -65,6 +67,7 @@ class SketchBoard(Board):
     `angle` is the crank's turn from the sketch, in radians, if another pose is shown.
     """
 
+    app: Workspace
     BINDINGS: ClassVar[list[BindingType]] = [
         *(
             Binding(key, f"tool('{tool}')", show=False, tooltip=advice)
@@ -97,6 +100,7 @@ class SketchBoard(Board):
         return self.trial.sketch
 
     def on_mount(self) -> None:
+        self._solves = Latest(self.app.jobs, self, "motion")
         self._timer = self.set_interval(1 / FRAME_RATE, self._advance, pause=True)
         self.load()
         self.action_fit()
@@ -150,6 +154,8 @@ class SketchBoard(Board):
         before, self.trial, self.angle = self.trial, Trial(sketch), None
         self._text = self.draft.field("dimensions").write(sketch.table())
         self.write({"dimensions": self._text})
+        if self.trial.fault:
+            self.say(self.trial.fault)
         self._play(self.trial.whole and not before.whole and len(sketch.links) > 2)
 
     # The button.
@@ -176,8 +182,18 @@ class SketchBoard(Board):
             self._show_turned(math.radians(degrees) - self._turning)
         elif joint and self.tool in _DRAGGING and self.place != self.sketch.points[joint]:
             moved = holds.with_point_at(self._grabbed.sketch, joint, self.place)
-            self.trial = self._grabbed.reshaped(moved)
+            own = self._grabbed.reshaped(moved)
+            self.trial = self.trial.stand_in(moved) if self._grabbed.is_slow else own
+            if self._grabbed.is_slow:
+                self._solves.ask(lambda: own.whole, lambda _: self._solved(own), self.app.report)
             self.post_message(self.Changed())
+
+    def _solved(self, trial: Trial) -> None:
+        """A motion from the background, for a place that the dragged joint may have left."""
+        if self.start is not None and self.trial is not self._grabbed:
+            self.trial = trial.stand_in(self.sketch)
+            self.post_message(self.Changed())
+            self.repaint()
 
     def finish(self, start: complex, moved: bool) -> None:
         if self._from is None:

@@ -83,12 +83,32 @@ class Trial:
         return self._outcome[1]
 
     @property
+    def falls_short(self) -> bool:
+        """Whether the crank cannot make the sweep that is stated."""
+        travel, sweep = (
+            self.motion and self.motion.solver.travel,
+            math.radians(self.sketch.sweep or 0),
+        )
+        return travel is not None and not travel.low <= sweep <= travel.high
+
+    @property
     def whole(self) -> bool:
         return not self.freedom.loose and self.motion is not None
 
     def reshaped(self, sketch: Sketch) -> Trial:
         """For the same joints and links in other places."""
         return Trial(sketch, self.freedom)
+
+    def stand_in(self, sketch: Sketch) -> Trial:
+        """The same, but with this trial's motion until its own is known."""
+        trial = self.reshaped(sketch)
+        trial._outcome = self._outcome
+        return trial
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether its motion takes too long to be worked out for each frame."""
+        return self.motion is not None and isinstance(self.motion.solver, Following)
 
     def settled(self) -> Trial:
         """With roughly sketched points where the typed lengths put them."""

@@ -16,13 +16,13 @@ from textual.widgets import Button, Input
 from linktui.app.boards.curve import CurveBoard
 from linktui.app.checking import DraftCheck, check
 from linktui.app.dialogs.file_picker import FilePicker
-from linktui.app.draft import SOURCE, Draft, is_dimension
+from linktui.app.draft import OF_ONE_SOURCE, SOURCE, Draft, is_dimension
 from linktui.app.editing.drawn import PICKS
 from linktui.app.fields import Field
 from linktui.app.jobs import Latest
 from linktui.app.project_files import TABLE_SUFFIXES
 from linktui.app.screens.step import StepScreen
-from linktui.app.tasks import TASKS
+from linktui.app.tasks import CORNERS, TASKS
 from linktui.app.widgets.form import ChoiceBox, Fold, Form, FormRow, TablePasted, row_of
 from linktui.app.widgets.line import Line
 from linktui.app.widgets.plot import Plot
@@ -88,14 +88,18 @@ class DefineScreen(StepScreen):
 
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("f2", "draw", "Plot/form", tooltip="Go to the plot, or back to the form"),
+        Binding(
+            "f2", "draw", "Plot/form", priority=True, tooltip="Go to the plot, or back to the form"
+        ),
         Binding("ctrl+r", "app.search", "Search"),
         Binding("ctrl+s", "app.save", "Save", show=False),
     ]
 
     def body(self) -> ComposeResult:
         draft, hint = self.project.draft, Line(id="hint")
-        main = [key for key in (*draft.source_keys, *_USUAL) if key in draft.every_key]
+        curves = (keys[0] for keys in TASKS[draft.task].sources.values())
+        usual = dict.fromkeys((*curves, *draft.source_keys, *_USUAL))
+        main = [key for key in usual if key in draft.every_key]
         folds: dict[str, list[str]] = {}
         for key in draft.every_key:
             if key not in ("name", *main) and not is_dimension(key):
@@ -133,6 +137,8 @@ class DefineScreen(StepScreen):
         fresh = not (project.result or project.text or project.unsaved or self.app.search)
         if fresh and draft.source == "Table" and not draft.text(draft.curve_key):
             self.action_draw()
+            # Now, since loading the compiler would be felt in the first drag.
+            self.app.compile_ahead(draft.task)
         else:
             self.call_later(self.form.reveal, key or (draft.curve_key if fresh else SOURCE))
 
@@ -146,8 +152,8 @@ class DefineScreen(StepScreen):
         return False
 
     def action_draw(self) -> None:
-        if self.board and not self.board.has_focus:
-            self.board.focus()
+        if self.board and self.focused is not self.board:
+            self.set_focus(self.board)
         else:
             self.remove_class("-drawing")
             self.call_later(self.form.reveal, self.project.draft.curve_key)
@@ -163,7 +169,7 @@ class DefineScreen(StepScreen):
         if event.key == "target.file":
             draft = self.project.draft = draft.with_text("target.curve", "")
         for row in self.form.rows() if event.key in (SOURCE, "target.file") else ():
-            if row.field.key in PICKS:
+            if row.field.key in (OF_ONE_SOURCE if event.key == SOURCE else PICKS):
                 row.follow(draft.text(row.field.key))
         if self.board:
             self.board.typed()
@@ -201,6 +207,8 @@ class DefineScreen(StepScreen):
         if source and table:
             source.put("Table")
             table.put(re.sub(r"\r\n?", "\n", event.text))
+            if corners := self.form.row(CORNERS):
+                corners.put("")
             table.display = True
             table.editor.focus()
 
@@ -300,12 +308,13 @@ class DefineScreen(StepScreen):
             row.display = self._several_curves and "target.curve" in checked.draft.keys
         numbered = ", ".join(f"{n} {name}".strip() for n, name in enumerate(checked.columns, 1))
         notes = [f"Columns: {numbered}"] if len(checked.columns) > 2 else []
-        notes += [f"{n}: {curve.description}" for n, curve in enumerate(checked.curves[:20], 1)]
+        curves = [f"{n}: {curve.description}" for n, curve in enumerate(checked.curves[:20], 1)]
         if checked.spec and checked.spec.dimensions is not None:
             notes.append("Known dimensions are given, so they are used and nothing is searched.")
         elif checked.chart:
             self.app.compile_ahead(checked.draft.task)
-        said = remarks((), (*notes, *checked.notes))
+        said = remarks((), (*notes, *checked.notes, *curves))
+        self.set_class(bool(drawn and not fault), "-steady")
         self.query_one("#remarks", Line).show(lines(plain(fault, "$text-error"), *said))
 
     def _blame(self, checked: DraftCheck) -> tuple[str | None, str]:

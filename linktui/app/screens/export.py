@@ -27,6 +27,7 @@ from export.folder import (
 from linktui.app import built
 from linktui.app.dialogs.file_picker import typed_path
 from linktui.app.dialogs.questions import Confirm
+from linktui.app.draft import is_finish
 from linktui.app.fields import Field, number
 from linktui.app.project_files import file_stem
 from linktui.app.screens.step import StepScreen
@@ -78,6 +79,7 @@ class ExportScreen(StepScreen):
     AUTO_FOCUS = "#export"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+e", "export", "Export", priority=True, tooltip="Write the files"),
+        Binding("f2", "cure", "Apply the cure", tooltip="Make the change that the verdict names"),
         Binding("s,escape", "stop", "Stop", tooltip="Stop the export"),
         Binding("escape", "back", show=False),
     ]
@@ -150,6 +152,8 @@ class ExportScreen(StepScreen):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         busy = self.ready and self.monitor is not None
+        if action == "cure":
+            return self.ready and not busy and bool(self._cure())
         return {"stop": busy, "export": not busy}.get(action, True)
 
     def may_leave(self) -> bool:
@@ -211,6 +215,22 @@ class ExportScreen(StepScreen):
             self.app.push_screen(question, lambda yes: write() if yes else None)
 
         self.app.jobs.start(self, "export", lambda _: would_overwrite(folder), ask, self._failed)
+
+    def action_cure(self) -> None:
+        self.project.draft = self.project.draft.with_texts(self._cure())
+        for row in self.form.rows():
+            if is_finish(row.field.key):
+                row.follow(self.project.draft.text(row.field.key))
+        self.remove_class("-written")
+        self.on_fold_filled()
+        self.app.keep_soon()
+        self.update()
+
+    def _cure(self) -> dict[str, str]:
+        """As the form's texts, if it needs no new search."""
+        verdict, draft = self.query_one(VerdictLine).verdict, self.project.draft
+        cure = verdict.cure if verdict and all(map(is_finish, verdict.cure)) else {}
+        return {key: "" if v is None else draft.field(key).write(v) for key, v in cure.items()}
 
     def action_stop(self) -> None:
         if monitor := self.monitor:

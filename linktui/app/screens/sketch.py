@@ -84,10 +84,11 @@ class SketchScreen(StepScreen):
             self._list(self.board.sketch)
 
     def may_search(self) -> bool:
-        if not self.board.trial.whole:
+        trial = self.board.trial
+        if not (works := trial.whole and not trial.falls_short):
             self.app.bell()
-            self.board.say(f"It does not work yet. {_standing(self.board.trial).plain}")
-        return self.board.trial.whole
+            self.board.say(f"It does not work yet. {_standing(trial).plain}")
+        return works
 
     def on_board_changed(self, event: Board.Changed) -> None:
         if self.board.start is None:
@@ -176,6 +177,9 @@ def _standing(trial: Trial) -> Content:
     if free.loose or motion is None:
         loose = f"Still loose: {listed(free.loose, most=6)}. Add a link or a slider."
         return Content.assemble((head, "bold"), plain(loose, "$text-warning"))
+    if trial.falls_short:
+        text = "The crank cannot make its Sweep. Change that in the list."
+        return Content.assemble((head, "bold"), (text, "$text-warning"))
     swing = math.degrees(motion.solver.travel.high - motion.solver.travel.low)
     crank = "turns fully" if motion.turns_fully else f"rocks through {swing:.0f}°"
     links = count(len(sketch.links) + len(sketch.slides), "link")

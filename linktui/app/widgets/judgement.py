@@ -27,6 +27,7 @@ _PAUSE = 0.25
 class VerdictLine(Line):
     app: Workspace
     design: Design | None = None
+    verdict: Verdict | None = None
 
     def judge(self, design: Design) -> None:
         def work(monitor: Monitor) -> Verdict:
@@ -35,16 +36,19 @@ class VerdictLine(Line):
             return built.verdict(design, monitor)
 
         if design is not self.design:
-            self.design = design
+            self.design, self.verdict = design, None
+            self.screen.refresh_bindings()
             self.show(plain("Working out whether it will run…", "$foreground-muted"))
             self.app.jobs.start(self, "verdict", work, self._judged, self._failed)
 
     def withhold(self, reason: str) -> None:
-        self.design = None
+        self.design = self.verdict = None
         self.workers.cancel_group(self, "verdict")
         self.show(plain(reason, "$foreground-muted"))
 
     def _judged(self, verdict: Verdict) -> None:
+        self.verdict = verdict
+        self.screen.refresh_bindings()
         colour = {"run": "success", "miss": "warning"}.get(verdict.outcome, "error")
         self.show(plain(verdict.text, f"$text-{colour}"))
 
