@@ -85,11 +85,10 @@ class Trial:
     @property
     def falls_short(self) -> bool:
         """Whether the crank cannot make the sweep that is stated."""
-        travel, sweep = (
-            self.motion and self.motion.solver.travel,
-            math.radians(self.sketch.sweep or 0),
-        )
-        return travel is not None and not travel.low <= sweep <= travel.high
+        if self.motion is None:
+            return False
+        travel = self.motion.solver.travel
+        return not travel.low <= math.radians(self.sketch.sweep or 0) <= travel.high
 
     @property
     def whole(self) -> bool:

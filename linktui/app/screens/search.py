@@ -20,7 +20,6 @@ from linktui.app.widgets.line import Line
 from linktui.app.widgets.mechanism_view import MechanismView
 from linktui.app.widgets.plot import Plot
 from linktui.app.wording import count, fault_text, lines, plain, remarks
-from synth.designs.families import LINKAGE
 
 _FIRST_RUN = "This happens once, and takes about 20 seconds. Later searches start at once."
 
@@ -76,7 +75,7 @@ class SearchScreen(StepScreen):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "further":
             design = self.project.design
-            return not self.running and bool(design and design.target and design.type != LINKAGE)
+            return not self.running and bool(design and design.target)
         return {"stop": self.running, "again": not self.running}.get(action, True)
 
     def refresh_body(self) -> None:

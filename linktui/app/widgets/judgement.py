@@ -36,19 +36,25 @@ class VerdictLine(Line):
             return built.verdict(design, monitor)
 
         if design is not self.design:
-            self.design, self.verdict = design, None
-            self.screen.refresh_bindings()
+            self.design = design
+            self._hold(None)
             self.show(plain("Working out whether it will run…", "$foreground-muted"))
             self.app.jobs.start(self, "verdict", work, self._judged, self._failed)
 
     def withhold(self, reason: str) -> None:
-        self.design = self.verdict = None
+        self.design = None
+        self._hold(None)
         self.workers.cancel_group(self, "verdict")
         self.show(plain(reason, "$foreground-muted"))
 
+    def _hold(self, verdict: Verdict | None) -> None:
+        """A screen may have a key that applies the cure."""
+        before, self.verdict = self.verdict, verdict
+        if (before and before.cure) or (verdict and verdict.cure):
+            self.screen.refresh_bindings()
+
     def _judged(self, verdict: Verdict) -> None:
-        self.verdict = verdict
-        self.screen.refresh_bindings()
+        self._hold(verdict)
         colour = {"run": "success", "miss": "warning"}.get(verdict.outcome, "error")
         self.show(plain(verdict.text, f"$text-{colour}"))
 
