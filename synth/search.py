@@ -6,6 +6,7 @@ from synth.designs.design import Design
 from synth.designs.families import FAMILIES, LINKAGE, family
 from synth.designs.methods import methods
 from synth.designs.response import respond
+from synth.designs.sizing import is_grown
 from synth.errors import InputError, NoMechanismError
 from synth.progress import COMPILING, Monitor, Progress
 from synth.spec.model import Spec
@@ -23,7 +24,7 @@ def synthesize(
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
     if spec.dimensions is not None and start is None:
         return _known_design(spec, spec.dimensions)
-    if spec.mechanism.type == LINKAGE or not spec.has_target:
+    if (spec.mechanism.type == LINKAGE and not is_grown(spec)) or not spec.has_target:
         raise InputError(
             "there is nothing to search for. Give the linkage's [dimensions], and fit them to a "
             "target with `linktui tune --optimize`.",
@@ -32,7 +33,8 @@ def synthesize(
     if spec.dimensions is not None:
         spec = spec.model_copy(update={"dimensions": None})
     monitor = monitor or Monitor()
-    refined = _needs_refining(spec)
+    # A paper's method knows only the drawing, so its designs are refined as built afterwards.
+    refined = spec.search.minimize == "as-built" and spec.search.method != "best"
     found = _search(spec, seed, monitor.part(0, 0.4 if refined else 1), start)
     if not found:
         monitor.raise_if_cancelled()
@@ -44,16 +46,6 @@ def synthesize(
     best, *others = (replace(design, seed=seed) for design in found)
     monitor.report(1, "Done", best)
     return replace(best, alternatives=tuple(others))
-
-
-def _needs_refining(spec: Spec) -> bool:
-    """The spec asks for the best machine as built, and its search knows only the drawing."""
-    if spec.search.minimize != "as-built" or spec.task != "periodic":
-        return spec.search.minimize == "as-built"
-    from synth.periodic.plan import fits_as_built
-    from synth.periodic.problem import ChainProblem
-
-    return not fits_as_built(ChainProblem.of(spec))
 
 
 def _search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:

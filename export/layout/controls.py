@@ -10,7 +10,7 @@ import numpy as np
 from export.layout.capsules import Capsule, Shape, strip
 from export.layout.dials import DIAL_WIDTH, Scale, engrave_dial
 from export.layout.joints.hubs import mounted
-from export.layout.plan import UP, Axle, Claim, Conflict, Engraving, Fitting, Piece, Tie
+from export.layout.plan import UP, Axle, Claim, Engraving, Fitting, Piece, PointerConflict, Tie
 from export.layout.problem import LayoutProblem
 from synth.arrays import Points
 from synth.hardware.fits import cheek_radius
@@ -196,7 +196,7 @@ class Controls:
             if free.any():
                 remote = np.abs(spots - moving).min(axis=2).mean(axis=1)
                 return length, complex(directions[np.argmax(np.where(free, remote, -1))])
-        raise Conflict(f"the pointer on {axle.title} has no room to swing")
+        raise PointerConflict(f"the pointer on {axle.title} has no room to swing")
 
     def _obstacles(self, axle: Axle, carrier: str, link: str) -> tuple[Points, Points]:
         """Points, as the carrier sees them, that a pointer must miss and that it had better."""

@@ -16,8 +16,11 @@ def nothing() -> Extras:
     return Extras(None, dials=False, stops=False, load_holes=False)
 
 
-def choices(mechanism: Mechanism, build: Build) -> list[list[Extras]]:
-    """Groups of extras, from all that is wanted to none. Within a group they are as good."""
+def choices(mechanism: Mechanism, build: Build, paper: bool = True) -> list[list[Extras]]:
+    """Groups of extras, from all that is wanted to none. Within a group they are as good.
+
+    A pen is wanted only where there may be `paper` under it.
+    """
     drive = (
         "shaft"
         if build.drive == "nema17" and not COUPLINGS.get(build.shaft_diameter)
@@ -25,7 +28,7 @@ def choices(mechanism: Mechanism, build: Build) -> list[list[Extras]]:
     )
     whole = Extras(drive)
     pens = [whole]
-    if _has_pen(mechanism):
+    if paper and _has_pen(mechanism):
         through = [replace(whole, pen=size, pen_through=True) for size in (8.0, 3.0)]
         # Among many links a pen seldom has a clear way down, and looking for one takes long.
         open_top = drive == "hand" and len(mechanism.bodies) <= _FEW_BODIES
@@ -35,7 +38,7 @@ def choices(mechanism: Mechanism, build: Build) -> list[list[Extras]]:
     return [pens, fewer, [whole], [bare], [nothing()]]
 
 
-def left_out(mechanism: Mechanism, build: Build, extras: Extras) -> list[str]:
+def left_out(mechanism: Mechanism, build: Build, extras: Extras, paper: bool = True) -> list[str]:
     """A warning for each thing that the machine should have had."""
     cure = "Build it larger to make room."
     told = []
@@ -45,7 +48,7 @@ def left_out(mechanism: Mechanism, build: Build, extras: Extras) -> list[str]:
         told.append(f"There is no room for pointers and dials. {cure}")
     if not extras.load_holes and mechanism.sliders:
         told.append(f"There is no room for the slider's load holes: use its pin. {cure}")
-    if not extras.pen and _has_pen(mechanism):
+    if paper and not extras.pen and _has_pen(mechanism):
         told.append(
             "There is no room for a pen to reach the base: the tracing point is a bare hole. "
             f"{cure}"

@@ -8,8 +8,11 @@ from export.layout.capsules import Capsule, strip
 from export.layout.placing import LAST, Crossing, Job, Placing, When
 from export.layout.plan import Axle, Engraving
 from export.layout.problem import LayoutProblem
+from export.layout.sweep import Sweep
 from export.outline import Circle, Profile, as_xy
+from synth.arrays import Points
 from synth.hardware.catalogue import COLLARS
+from synth.model.regions import Regions
 
 # The holder's bore, in mm, and what it takes.
 PENS = {
@@ -48,11 +51,21 @@ def put_pen(placing: Placing, axle: Axle, link: Crossing, base: float, top: floa
     )
 
 
+def has_room_for_paper(sweep: Sweep, regions: Regions) -> bool:
+    """A path that runs along a region's edge, as a foot does along a floor, has none."""
+    mechanism = sweep.mechanism
+    tracer = mechanism.output.points[0]
+    track = sweep.track(sweep.scale * mechanism.home[tracer], str(mechanism.body_with(tracer)))
+    return not regions or bool(regions.allow(np.array(_corners(track)), _MARGIN).all())
+
+
+def _corners(track: Points) -> list[complex]:
+    hull = shapely.MultiPoint(as_xy(track)).convex_hull
+    box = hull.buffer(_MARGIN, quad_segs=2).oriented_envelope
+    return [complex(x, y) for x, y in np.array(box.exterior.coords)]
+
+
 def paper(problem: LayoutProblem, axle: Axle) -> tuple[tuple[Capsule, ...], Engraving]:
     """The rim of the material that the base needs under the pen, and the paper's outline."""
-    track = problem.sweep.track(axle.centre, axle.body)
-    box = (
-        shapely.MultiPoint(as_xy(track)).convex_hull.buffer(_MARGIN, quad_segs=2).oriented_envelope
-    )
-    corners = [complex(x, y) for x, y in np.array(box.exterior.coords)]
+    corners = _corners(problem.sweep.track(axle.centre, axle.body))
     return strip(corners, _MARGIN / 2), Engraving(strokes=(tuple(corners),))

@@ -27,6 +27,10 @@ class Conflict(Exception):
         return str(message() if callable(message) else message)
 
 
+class PointerConflict(Conflict):
+    """It says nothing of whether the links themselves fit."""
+
+
 @dataclass(frozen=True, eq=False)
 class Axle:
     """A rod along z, fast in the pieces of `body` and running in all others.

@@ -1,5 +1,6 @@
 """Where the frame's posts stand: clear of all that moves, and no further out than need be."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 
@@ -34,7 +35,10 @@ def place_posts(
     survey = _Survey(stack, controls, paper)
     top = len(stack.decks) - 1
     tall = survey.tall_posts(top) if top else []
-    return [*((post, top) for post in tall), *((post, 0) for post in survey.short_posts(tall))]
+    posts = [*((post, top) for post in tall), *((post, 0) for post in survey.short_posts(tall))]
+    if survey.allowed(np.array([place for place, _ in posts])).all():
+        return posts
+    return [(post, top) for post in survey.within_regions(top)] or posts
 
 
 class _Survey:
@@ -50,6 +54,22 @@ class _Survey:
         distances = _exit(self._reach([*self._fixed(top), *self._moving(top)]), middle, rays)
         best = np.argmin((distances**2).sum(axis=1))
         return [complex(post) for post in middle + rays[best] * distances[best]]
+
+    def allowed(self, places: Points) -> np.ndarray:
+        return self.problem.regions.allow(places, self.margin)
+
+    def within_regions(self, top: int) -> list[complex]:
+        """The largest triangle of posts round the machine that the regions allow, if any."""
+        held = [axle.centre for deck in range(top + 1) for axle in self.stack.held_by(deck)]
+        middle, reach = sum(held) / len(held), self._reach([*self._fixed(top), *self._moving(top)])
+        ring = middle + DIRECTIONS * _exit(reach, middle, DIRECTIONS)
+        threes = np.array(list(itertools.combinations(ring[self.allowed(ring)], 3))).reshape(-1, 3)
+        sides = np.roll(threes, 1, axis=1) - threes
+        along = threes[..., None] + sides[..., None] * np.linspace(0, 1, 8)
+        sound = self.allowed(along).reshape(len(threes), 24).all(axis=1)
+        sound &= np.abs(sides).min(axis=1) > _POST_SPACING
+        areas = np.abs((sides[:, 0] * sides[:, 1].conj()).imag)[sound]
+        return threes[sound][areas.argmax()].tolist() if len(areas) else []
 
     def short_posts(self, tall: list[complex]) -> list[complex]:
         """As near as is free to the corners of the least rectangle around what the base holds."""

@@ -17,6 +17,7 @@ from synth.arrays import Floats, Points
 from synth.hardware.catalogue import COLLARS
 from synth.hardware.fits import block_radius
 from synth.model.mechanism import GROUND, Slide
+from synth.model.regions import NO_REGIONS, Regions
 from synth.spec.build import Build
 
 # Sampled gaps must exceed the clearance by this much, in mm, so that the proof seldom objects.
@@ -25,11 +26,17 @@ _SAMPLE_SPACING, _QUICK_STRIDE = 1.5, 8
 
 
 class LayoutProblem:
-    """`known_clashes` are pairs of shapes that the proof has found too close."""
+    """`known_clashes` are pairs of shapes that the proof has found too close.
 
-    def __init__(self, sweep: Sweep, build: Build, extras: Extras) -> None:
+    The frame keeps to the `regions`, which are in mm, if it can.
+    """
+
+    def __init__(
+        self, sweep: Sweep, build: Build, extras: Extras, regions: Regions = NO_REGIONS
+    ) -> None:
         self.sweep, self.mechanism, self.scale = sweep, sweep.mechanism, sweep.scale
         self.build, self.extras, self.joints = build, extras, joints_for(build)
+        self.regions = regions
         self.at = {name: self.scale * place for name, place in self.mechanism.home.items()}
         self.cells = split_into_cells(self.mechanism)
         self.known_clashes: set[frozenset[Shape]] = set()

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from export.appraisal import built_size
 from export.assembly import Assembly
 from export.layout.extras import choices, left_out, nothing
 from export.layout.machine import build_machine, plan_machine
-from export.layout.plan import Conflict
+from export.layout.pen import has_room_for_paper
+from export.layout.plan import Conflict, PointerConflict
 from export.layout.problem import LayoutProblem
 from export.layout.sweep import Sweep
 from synth.analysis.outfit import lightened, strengthened
@@ -16,6 +18,7 @@ from synth.designs.sizing import fixed_scale, natural_scale, roomy_scale, round_
 from synth.errors import InputError, LayoutError
 from synth.hardware.catalogue import MM_PER_UNIT
 from synth.model.limits import longest_link
+from synth.model.regions import Regions
 from synth.progress import Monitor
 from synth.spec.build import Build
 
@@ -72,23 +75,25 @@ def _at_scale(design: Design, scale: float, cramped: bool, monitor: Monitor) -> 
     sweep, stout = Sweep.of_travel(design.mechanism, scale), strengthened(design, scale)
     builds = list(dict.fromkeys([stout[-1], stout[len(stout) // 2], stout[0]]))
     builds += lightened(design, scale) if cramped else []
+    regions = Regions.of(design.spec.limits, scale)
+    paper = has_room_for_paper(sweep, regions)
     conflict, hopeless = Conflict("nothing was tried"), dict[Build, bool]()
     for given_up in range(len(choices(design.mechanism, builds[0])) if cramped else 1):
         for build in builds:
-            for extras in choices(design.mechanism, build)[given_up]:
+            for extras in choices(design.mechanism, build, paper)[given_up]:
                 if hopeless.get(build):
                     break
                 try:
                     assembly = build_machine(
-                        design.spec.name, LayoutProblem(sweep, build, extras), monitor
+                        design.spec.name, LayoutProblem(sweep, build, extras, regions), monitor
                     )
                 except Conflict as found:
                     conflict = found
-                    if build not in hopeless:
+                    if cramped and build not in hopeless and not isinstance(found, PointerConflict):
                         bare = _conflict(LayoutProblem(sweep, build, nothing()), monitor)
                         conflict, hopeless[build] = bare or found, bare is not None
                     continue
-                told = left_out(design.mechanism, build, extras)
+                told = left_out(design.mechanism, build, extras, paper)
                 return replace(assembly, warnings=(*told, *assembly.warnings))
     raise conflict
 
@@ -134,5 +139,5 @@ def _advice(design: Design, scale: float, monitor: Monitor) -> str:
         ways.append('build.joints = "plain"' + (" and the sizes left out" if stated else ""))
     larger = _scales(design, max(1.05 * scale, 0.4 * roomy_scale(design)))
     if size := next((s for s in larger if works(scale=s / unit)), None):
-        ways.append(f"build.scale = {size / unit:g}, which is {size / scale:.3g} times as large")
+        ways.append(f"build.scale = {size / unit:g}, which makes {built_size(design, size)}")
     return f"It can be built with {', or with '.join(ways)}." if ways else _ANOTHER

@@ -276,6 +276,9 @@ def _errors(design: Design, figures: Mapping[str, float]) -> str:
     text += f"({angle}{figures['percent_of_range']:.3g}% of range)"
     if "sum_squares" in figures:
         text += f", sum of squares {figures['sum_squares']:#.4g}"
+    for rate in "velocity", "acceleration":
+        if f"{rate}_rms" in figures:
+            text += f", {rate} {figures[f'{rate}_rms']:.3g} rms"
     if "rotation_degrees" in figures:
         text += f", coupler's turn {figures['rotation_degrees']:.3g}°"
     return text

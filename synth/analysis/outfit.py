@@ -1,5 +1,6 @@
 """Chooses the pins, shafts and link width that a spec leaves open, for the size and the load."""
 
+import statistics
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +23,7 @@ _MARGIN = 2.2
 _WORTHWHILE, _WORTHWHILE_AS_BUILT = 0.05, 0.015
 _MOST_RAISES = 10
 _WIDER = 1.3
-# A link's width at the most: over the longest link, over the shortest, and over the usual width.
+# A link's width at the most: over the longest link, over the median, and over the usual width.
 _SLENDER, _STUBBY, _WIDEST = 0.3, 0.8, 2.3
 
 
@@ -119,8 +120,8 @@ class _Sizes:
         self.open = [key for key in keys if getattr(self.asked, key) is None]
         mechanism = design.mechanism
         sides = [scale * mechanism.distance(*side) for side in moving_sides(mechanism)]
-        stated = self.asked.resolved()
-        self.widest = min(_SLENDER * max(sides), _STUBBY * min(sides), _WIDEST * stated.link_width)
+        stated, middle = self.asked.resolved(), statistics.median_low(sides)
+        self.widest = min(_SLENDER * max(sides), _STUBBY * middle, _WIDEST * stated.link_width)
         shafts = [d for d in self.of("shaft_diameter") if d >= stated.pin_diameter]
         shaft = min(shafts, key=lambda d: abs(d - stated.shaft_diameter), default=None)
         self.usual = self.sized(stated.pin_diameter, shaft or stated.shaft_diameter)

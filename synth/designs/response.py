@@ -1,6 +1,7 @@
 """What a design really does, beside what was wanted: simulated from its dimensions alone."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -8,12 +9,16 @@ import shapely
 from synth.arrays import Floats, Points
 from synth.designs.design import Design
 from synth.errors import InputError
+from synth.model.limits import RATES, rates_of
 from synth.model.mechanism import Mechanism, Positions
+from synth.spec.model import Spec
 from synth.target.model import FunctionTarget, PathTarget, PeriodicTarget, TwoInputTarget
 
 FINE_STEPS = 3600
 # The published sums of squares for periodic functions are taken over this many equal steps.
 PUBLISHED_STEPS = 500
+# Errors of velocity and acceleration are differences over this many, which rounds off a kink.
+RATE_STEPS = 180
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +91,46 @@ def error_figures(design: Design, response: Response) -> dict[str, float]:
     figures["percent_of_range"] = 100 * figures["max"] / output_range(response)
     if isinstance(target, PeriodicTarget):
         figures["sum_squares"] = PUBLISHED_STEPS * figures["rms"] ** 2
+        coarse = response.error[:: max(1, (len(response.error) - 1) // RATE_STEPS)]
+        for order, (key, weight) in enumerate(
+            zip(RATES, rate_weights(design.spec), strict=True), 1
+        ):
+            if weight:
+                rates = rates_of(coarse, design.mechanism, order)
+                figures[f"{key}_rms"] = float(np.sqrt(np.mean(rates**2)))
     elif not isinstance(target, PathTarget):
         figures["max_degrees"] = float(np.degrees(figures["max"] / abs(output.scale)))
     elif not target.continuous or target.timing is not None:
         figures["sum_squares"] = float(np.sum(response.misses**2))
     return figures
+
+
+def rate_weights(spec: Spec) -> tuple[float, float]:
+    return spec.search.velocity_weight, spec.search.acceleration_weight
+
+
+def rate_misses(design: Design, errors: Floats) -> list[Floats]:
+    """What the velocity and the acceleration add to the misses, where the spec makes them count.
+
+    `errors` are at equal steps over a whole period.
+    """
+    target, weights = design.target, rate_weights(design.spec)
+    if not isinstance(target, PeriodicTarget) or not any(weights):
+        return []
+    own = target.weight(np.arange(len(errors) - 1) / (len(errors) - 1))
+    orders = ((order, weight) for order, weight in enumerate(weights, 1) if weight)
+    return [weight * own * rates_of(errors, design.mechanism, order) for order, weight in orders]
+
+
+def fitted_error(design: Design) -> float:
+    """The error that the spec minimizes on paper, with any rates that count in it."""
+    objective, response = design.spec.search.minimize, respond(design)
+    errors = [response.measure(objective)]
+    for misses in rate_misses(design, response.error[:: FINE_STEPS // RATE_STEPS]):
+        errors.append(replace(response, misses=misses).measure(objective))
+    if objective in ("max", "mean"):
+        return max(errors) if objective == "max" else sum(errors)
+    return math.hypot(*errors)
 
 
 def output_range(response: Response) -> float:

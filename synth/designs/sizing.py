@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from synth.designs.design import Design
+from synth.designs.families import LINKAGE
 from synth.hardware.catalogue import MM_PER_UNIT
 from synth.model.limits import body_spans, moving_sides
 from synth.model.mechanism import GROUND
@@ -13,6 +14,8 @@ from synth.target.model import PathTarget
 
 # In link widths: the least size of a traced path, and the longest link that this may call for.
 _LEAST_PATH, _LONGEST_FOR_A_PATH = 3, 20
+_GROWN_PATH = 14
+_OF_THE_SIZE = 0.42
 _ROUND_NUMBERS = [n / 10 for n in (*range(10, 30, 2), 15, 25, *range(30, 101, 5))]
 
 
@@ -28,7 +31,29 @@ def least_size(spec: Spec) -> float:
 
     Designs that are judged as built get room for a link ratio of 10, so that all are one size.
     """
-    return (16 if spec.search.minimize == "as-built" else 8) * spec.build.resolved().link_width
+    widths = 16 if spec.search.minimize == "as-built" else 8
+    return min(widths * spec.build.resolved().link_width, longest_that_fits(spec))
+
+
+def longest_that_fits(spec: Spec) -> float:
+    """About the longest link, in mm, of a machine that keeps to `limits.size`."""
+    return _OF_THE_SIZE * (spec.limits.size or math.inf) * MM_PER_UNIT[spec.build.units]
+
+
+def is_grown(spec: Spec) -> bool:
+    """The search is for a path, and may give it more than four links."""
+    return spec.mechanism.links > 4 and spec.mechanism.type in ("auto", LINKAGE)
+
+
+def grown_size(spec: Spec) -> float:
+    """The mm across a path of free size, at which a grown linkage keeps room for its joints."""
+    return min(_GROWN_PATH * spec.build.resolved().link_width, longest_that_fits(spec))
+
+
+def stated_sizes(spec: Spec) -> list[str]:
+    """The keys for the size of the hardware that the spec does not leave open."""
+    keys = ("pin_diameter", "shaft_diameter", "link_width")
+    return [f"build.{key}" for key in keys if getattr(spec.build, key)]
 
 
 def common_scale(design: Design) -> float:
@@ -52,8 +77,12 @@ def roomy_scale(design: Design) -> float:
     scale = max(build.shortest_link / min(sides), least_size(design.spec) / longest)
     if isinstance(design.target, PathTarget):
         curve = design.target.curve
-        seen = _LEAST_PATH / math.hypot(np.ptp(curve.real), np.ptp(curve.imag))
-        scale = max(scale, build.link_width * min(seen, _LONGEST_FOR_A_PATH / longest))
+        size = math.hypot(np.ptp(curve.real), np.ptp(curve.imag))
+        scale = max(
+            scale, build.link_width * min(_LEAST_PATH / size, _LONGEST_FOR_A_PATH / longest)
+        )
+        if is_grown(design.spec):
+            scale = max(scale, grown_size(design.spec) / size)
     return scale
 
 

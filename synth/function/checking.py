@@ -11,7 +11,6 @@ from synth.designs.families import FAMILIES
 from synth.designs.response import respond
 from synth.errors import InputError, NoMechanismError
 from synth.model.limits import Margin, margins
-from synth.spec.model import Spec
 
 # Errors below this share of the range are rounding. Such designs tie, and the simpler one wins.
 _EXACT = 1e-11
@@ -55,12 +54,6 @@ class Checked:
         return replace(self, design=replace(self.design, notes=(*self.design.notes, *notes)))
 
 
-def objective(spec: Spec) -> str:
-    """The as-built error is minimized afterwards, among designs with the least largest error."""
-    asked = spec.search.minimize
-    return "max" if asked == "as-built" else asked
-
-
 def check(design: Design) -> Checked:
     try:
         response = respond(design)
@@ -73,7 +66,7 @@ def check(design: Design) -> Checked:
             return Checked(design)
     found = tuple(margins(design.spec.limits, mechanism, at))
     span = float(np.ptp(response.wanted))
-    return Checked(design, response.measure(objective(design.spec)), found, span)
+    return Checked(design, response.measure(design.spec.search.minimize), found, span)
 
 
 def ranked(candidates: Iterable[Checked]) -> list[Checked]:
@@ -107,5 +100,5 @@ def offered(candidates: Iterable[Checked], advice: str) -> list[Design]:
     keys = " and ".join(f"limits.{margin.key}" for margin in nearest.broken)
     raise NoMechanismError(
         f"The method's nearest linkage breaks the limits. {faults} Relaxing {keys} would give an "
-        f"error of {nearest.error:.3g} ({objective(nearest.design.spec)}). {advice}"
+        f"error of {nearest.error:.3g} ({nearest.design.spec.search.minimize}). {advice}"
     )

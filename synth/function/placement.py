@@ -20,7 +20,7 @@ _WIDEST_RATIO = 100.0
 # Distances that share no loop may be this much further apart than the link ratio allows.
 _SPREAD = 1.5
 # A real size is this much above the least, so that links clear the shafts that they pass.
-_ELBOW_ROOM = 1.5
+ELBOW_ROOM = 1.5
 
 
 class Placement:
@@ -79,9 +79,7 @@ class Placement:
                 "build": spec.build.model_copy(update={"scale": None}),
             }
             least = natural_scale(replace(design, spec=spec.model_copy(update=free))) / scale
-            factor = (
-                round_up(_ELBOW_ROOM * max(least, self.shortest / min(spans)) * ground) / ground
-            )
+            factor = round_up(ELBOW_ROOM * max(least, self.shortest / min(spans)) * ground) / ground
         factor = min(factor, self.longest / max(spans))
         factor = float(np.clip(factor * ground, *self.grounds)) / ground
         size = design.dimensions

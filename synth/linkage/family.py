@@ -18,6 +18,7 @@ from synth.linkage.following import Following
 from synth.linkage.freedom import tied_links, too_few
 from synth.linkage.legs import with_legs
 from synth.linkage.loops import loops_of
+from synth.linkage.names import six_bar_name
 from synth.linkage.pieces import Pieces, pieces_of
 from synth.linkage.readings import with_readings
 from synth.model.constraints import Jacobian, slide_lines
@@ -136,11 +137,10 @@ def _carried_past(mechanism: Mechanism) -> bool:
 
 def describe(linkage: Linkage) -> str:
     count, legs = len(linkage.links) + len(linkage.slides), len(linkage.phases)
-    return (
-        f"linkage of {legs} legs, each of {count} links"
-        if legs > 1
-        else f"linkage of {count} links"
-    )
+    if legs > 1:
+        return f"linkage of {legs} legs, each of {count} links"
+    name = six_bar_name(linkage)
+    return f"linkage of {count} links{f' ({name})' if name else ''}"
 
 
 def _solve(linkage: Linkage) -> _Solved:

@@ -206,8 +206,10 @@ class Mechanism:
 
     @property
     def last_pivot(self) -> str:
-        """Where the last loop ends."""
-        return (self.loops[-1].points if self.loops else self.bodies[GROUND])[-1]
+        """Where the last loop ends; for a path, the first, which is the four-bar on the crank."""
+        if not self.loops:
+            return self.bodies[GROUND][-1]
+        return self.loops[0 if self.traces_path else -1].points[-1]
 
     def body_with(self, *points: str) -> str | None:
         """The first body that carries all these points."""

@@ -59,6 +59,9 @@ class Regions:
         return {key: float(own.max()) for key, own in kinds.items() if len(own)}
 
 
+NO_REGIONS = Regions(np.zeros((0, 5)))
+
+
 def centre_lines(mechanism: Mechanism, at: Positions) -> Points:
     """Points along every bar of every body, the ground too, at each pose."""
     tracer = mechanism.output.points[0]

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,10 +12,11 @@ from synth.arrays import Floats, Points
 from synth.designs.design import Design
 from synth.designs.response import Response, respond
 from synth.errors import InputError, NoMechanismError
-from synth.model.limits import body_spans, margins
+from synth.model.limits import Margin, body_spans, margins
 from synth.path import encoding
 from synth.path.cognates import cognates
 from synth.path.kernels import variables as v
+from synth.path.kernels.constraints import rms_straying, total_excess
 from synth.path.kernels.misses import LEVER
 from synth.path.problem import PathProblem
 from synth.path.stations import in_order, thinned
@@ -27,7 +28,8 @@ NEGLIGIBLE = 2e-6
 # Two machines are alike if no joint of one is farther than this share of their size from its twin.
 _ALIKE = 0.25
 _ROTATION_SLACK = math.radians(0.05)
-_POOR_FIT = 0.1
+_ROUGH, _POOR_FIT = 0.03, 0.1
+_TIDY_ENOUGH = 1e-3
 # How much worse a miss counts when some point is nearer to another stretch of the path.
 _DISORDER = 10
 
@@ -36,12 +38,14 @@ _DISORDER = 10
 class PathCandidate:
     """A checked design. `error` is in the target's units, and the least `score` is the best.
 
+    `miss` is the error in sizes of the path, with what the order and the poses add to it.
     `faults` maps the key of each broken limit to a sentence about it.
     """
 
     row: Floats
     design: Design
     error: float
+    miss: float
     score: float
     faults: dict[str, str]
 
@@ -67,7 +71,7 @@ class Leaderboard:
         if self.best is None:
             self.monitor.report(done, "Searching for a mechanism within the limits")
         else:
-            message = f"Searching: {self.problem.objective} error {self.best.error:.3g}"
+            message = f"Searching: {self.problem.spec.search.minimize} error {self.best.error:.3g}"
             self.monitor.report(done, message, None if self.best is before else self.best.design)
 
 
@@ -85,13 +89,25 @@ def check(problem: PathProblem, row: Floats, notes: tuple[str, ...] = ()) -> Pat
         return None
     try:
         design = encoding.to_design(row, problem.coordinates, problem.spec, notes)
-        response = respond(design)
+    except InputError:
+        return None
+    straying = rms_straying(row, problem.tiers[0]) if problem.tiers[0].as_built else 0.0
+    return assess(problem, row, design, straying)
+
+
+def assess(
+    problem: PathProblem, row: Floats, design: Design, straying: float
+) -> PathCandidate | None:
+    """`straying` is what making adds to the error, in sizes of the path, if that counts."""
+    try:
+        response, notes = respond(design), design.notes
     except InputError:
         return None
     mechanism, target, size = design.mechanism, problem.target, problem.coordinates.size
     held = margins(problem.spec.limits, mechanism, response.at)
     faults = {f"limits.{margin.key}": str(margin) for margin in held if not margin.holds}
-    turn = np.unwrap(np.angle(mechanism.poses(response.at)["coupler"].turn))
+    coupler = str(mechanism.body_with(*mechanism.output.points))
+    turn = np.unwrap(np.angle(mechanism.poses(response.at)[coupler].turn))
     if problem.rotation is not None and abs(turn[-1] - problem.rotation) > _ROTATION_SLACK:
         faults["target.rotation"] = (
             f"The coupler turns {math.degrees(turn[-1]):.1f}°; target.rotation is "
@@ -108,12 +124,25 @@ def check(problem: PathProblem, row: Floats, notes: tuple[str, ...] = ()) -> Pat
             twist = np.abs(np.interp(poses, np.arange(len(turn)), turn) - target.rotations).max()
             miss = math.hypot(miss, LEVER * twist)
             notes += (f"The coupler is within {math.degrees(twist):.2g}° of each wanted angle.",)
-    if response.measure("max") > _POOR_FIT * size:
-        tight = ", ".join(f"limits.{m.key}" for m in held if abs(m.spare) < 0.01 and m.value != 1)
-        advice = f"Relax {tight}, or trace" if tight else "Trace"
-        notes += (f"Four links follow this path only roughly. {advice} a simpler part of it.",)
+    if response.measure("max") > _ROUGH * size:
+        notes += tuple(_rough_notes(problem, held, response.measure("max") > _POOR_FIT * size))
+    error, miss = math.hypot(error, size * straying), math.hypot(miss, straying)
     score = (miss + NEGLIGIBLE) * _awkwardness(problem, design, response)
-    return PathCandidate(row, replace(design, notes=notes), error, score, faults)
+    return PathCandidate(row, replace(design, notes=notes), error, miss, score, faults)
+
+
+def _rough_notes(problem: PathProblem, held: list[Margin], poor: bool) -> Iterator[str]:
+    asked = problem.spec.mechanism
+    if asked.links == 4:
+        kind = "" if asked.type == "auto" else " --set mechanism.type=auto"
+        method = "" if problem.spec.search.method == "best" else " --set search.method=best"
+        yield (
+            "Four links follow this path only roughly. For more, run the command again with "
+            f"`--set mechanism.links=8{kind}{method}`."
+        )
+    tight = ", ".join(f"limits.{m.key}" for m in held if abs(m.spare) < 0.01 and m.value != 1)
+    if poor and tight:
+        yield f"It is at the edge of {tight}. Relax that, or trace a simpler part of the path."
 
 
 def _meeting_poses(problem: PathProblem, response: Response) -> tuple[Floats, float | None]:
@@ -182,7 +211,10 @@ def offer(
     if not ranked:
         return []
     ranked = [ranked[i] for i in distinct(np.array([c.row for c in ranked]), len(ranked))]
-    first_of_kind = {c.design.type: c for c in reversed(ranked)}.values()
+    tidy = total_excess(np.array([c.row for c in ranked]), problem.tiers[0]) < _TIDY_ENOUGH
+    # A machine that is cramped may have no layout, so each kind's best with room is offered too.
+    sorts = [(c.design.type, problem.cramped and own) for c, own in zip(ranked, tidy, strict=True)]
+    first_of_kind = dict(zip(sorts[::-1], ranked[::-1], strict=True)).values()
     chosen: list[PathCandidate] = []
     solutions = 0
     for candidate in ranked:
@@ -196,7 +228,17 @@ def offer(
 
 
 def _among(candidate: PathCandidate, chosen: list[PathCandidate]) -> bool:
-    return any(len(distinct(np.array([c.row, candidate.row]), 2)) == 1 for c in chosen)
+    """As built, two of one kind with one error are mirror images, which are one design."""
+    as_built = candidate.design.spec.search.minimize == "as-built"
+    return any(
+        len(distinct(np.array([c.row, candidate.row]), 2)) == 1
+        or (as_built and c.row[v.KIND] == candidate.row[v.KIND] and _same_error(c, candidate))
+        for c in chosen
+    )
+
+
+def _same_error(first: PathCandidate, second: PathCandidate) -> bool:
+    return math.isclose(first.error, second.error, rel_tol=0.005)
 
 
 def _cognates(problem: PathProblem, source: PathCandidate) -> list[PathCandidate]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from synth.designs.design import Design
 from synth.designs.methods import Method
+from synth.designs.sizing import is_grown
 from synth.errors import InputError
 from synth.path.options import PathOptions
 from synth.path.papers import free_coupler_search
@@ -19,7 +20,22 @@ def best(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[
                 'only search.method = "free-coupler" reads this key. Set that, or leave it out.',
                 f"search.{key}",
             )
+    if is_grown(spec):
+        from synth.path.growing.search import search
+
+        return search(spec, seed, monitor, start)
+    _require_four_links(spec, f"a {spec.mechanism.type}", "mechanism.type")
     return multistart.search(spec, seed, monitor, start)
 
 
-METHODS: Mapping[str, Method] = {"best": best, "free-coupler": free_coupler_search.search}
+def free_coupler(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:
+    _require_four_links(spec, "the free-coupler method's linkage", "search.method")
+    return free_coupler_search.search(spec, seed, monitor, start)
+
+
+def _require_four_links(spec: Spec, what: str, key: str) -> None:
+    if spec.mechanism.links > 4:
+        raise InputError(f"{what} has four links. Leave out this key or {key}.", "mechanism.links")
+
+
+METHODS: Mapping[str, Method] = {"best": best, "free-coupler": free_coupler}

@@ -6,15 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
+from synth.analysis.making import lightest, making_of, widened
 from synth.arrays import Floats
 from synth.designs.design import Design
-from synth.designs.sizing import fixed_scale
+from synth.designs.sizing import fixed_scale, grown_size, is_grown, least_size
 from synth.errors import InputError, NoMechanismError
+from synth.hardware.catalogue import MM_PER_UNIT
+from synth.model.regions import Regions
 from synth.path import encoding
 from synth.path.families.slider_crank import refuse_output_pivot
 from synth.path.families.tracer import path_target, prescribed_sweep
 from synth.path.kernels import variables as v
 from synth.path.kernels.constraints import PathRules, total_excess
+from synth.path.kernels.site import Site
 from synth.spec.model import DEFAULT_LINK_RATIO, Box, Spec
 from synth.target.model import PathTarget
 
@@ -25,6 +29,16 @@ LEAST_SWING = 10.0
 LONGEST, TIDY_SPREAD, LOOSE_SPREAD = 5.0, 12.0, 40.0
 # Penalties leave a rule broken by a hair, so each is set this much inside its limit.
 _MARGIN = 1e-4
+# A path is cramped if the usual hardware's shortest link is over this share of its size.
+_CRAMPED = 0.15
+# Of the shortest link, for a crank whose pin stands over its hub.
+_SHORTEST_CRANK = 0.4
+# Room beyond a joint's centre: for a link in link widths, for the frame and a handle in mm.
+_LINK, _FRAME, _HANDLE = 1.2, 40.0, 62.0
+# What a machine usually has: its longest link in sizes of the path, and its links' widening.
+_LIKELY_LONGEST, _WIDER = 1.5, 1.5
+# A machine that is searched as built has no link longer than this share of the sheet.
+_OF_A_SHEET = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +69,12 @@ class PathProblem:
 
     @property
     def objective(self) -> str:
-        return "max" if self.spec.search.minimize == "as-built" else self.spec.search.minimize
+        """The measure of the misses."""
+        return "rms" if self.as_built else self.spec.search.minimize
+
+    @property
+    def as_built(self) -> bool:
+        return self.spec.search.minimize == "as-built"
 
     @property
     def endless(self) -> bool:
@@ -122,27 +141,58 @@ class PathProblem:
 
     @cached_property
     def tiers(self) -> tuple[PathRules, ...]:
-        """The rules for a tidy machine and, if the limits allow one, for a less tidy one."""
+        """The rules for a tidy machine and, if the limits allow one, for a less tidy one.
+
+        For a small path, the second is also a machine with the smallest hardware.
+        """
         ratio = self.spec.limits.ratio
         if self.relaxed:
             return (self._rules(1000.0),)
-        if ratio <= DEFAULT_LINK_RATIO:
-            return (self._rules(TIDY_SPREAD),)
-        loose = max(1.2 * ratio, LOOSE_SPREAD / 2) if math.isfinite(ratio) else LOOSE_SPREAD
-        return self._rules(TIDY_SPREAD), self._rules(loose)
+        tidy = self._rules(TIDY_SPREAD)
+        spread = max(1.2 * ratio, LOOSE_SPREAD / 2) if math.isfinite(ratio) else LOOSE_SPREAD
+        same_size = self.as_built and not self.scale
+        loose = tidy if ratio <= DEFAULT_LINK_RATIO or same_size else self._rules(spread)
+        if self.cramped:
+            least = lightest(self.spec).shortest_link / self.scale
+            crank = math.log(_SHORTEST_CRANK * least)
+            return tidy, loose._replace(shortest=math.log(least) + _MARGIN, shortest_crank=crank)
+        return (tidy,) if loose is tidy else (tidy, loose)
+
+    @cached_property
+    def scale(self) -> float:
+        """The mm for one size of the path, or 0 if the layout is to choose that."""
+        free = grown_size(self.spec) if is_grown(self.spec) else 0.0
+        return (fixed_scale(self.spec) or 0.0) * self.coordinates.size or free
+
+    @property
+    def cramped(self) -> bool:
+        return 0 < _CRAMPED * self.scale < self.spec.build.resolved().shortest_link
+
+    @cached_property
+    def site(self) -> Site:
+        """Where the size is free, the margins are for the least that it is likely to be."""
+        limits, build, coordinates = self.spec.limits, self.spec.build.resolved(), self.coordinates
+        boxes = Regions.of(limits, 1 / coordinates.size, coordinates.centre).boxes
+        mm, extent = 1 / (self.scale or least_size(self.spec) / _LIKELY_LONGEST), math.inf
+        if limits.size and self.scale:
+            extent = max(limits.size * MM_PER_UNIT[build.units] - 2 * _FRAME, 1) * mm
+        return Site(boxes, extent, _LINK * build.link_width * mm, _FRAME * mm, _HANDLE * mm)
 
     def _rules(self, spread: float) -> PathRules:
         limits, size = self.spec.limits, self.coordinates.size
         working = max(limits.transmission_angle, LEAST_TRANSMISSION)
         # The return stroke carries no load, but it must not toggle.
         returning = max(working / 2, min(working, 10))
-        scale, shortest = fixed_scale(self.spec), 1e-6
-        if scale and not self.relaxed:
-            shortest = self.spec.build.resolved().shortest_link / (scale * size)
+        shortest = 1e-6
+        if self.scale and not self.relaxed:
+            shortest = self.spec.build.resolved().shortest_link / self.scale
         reach = max((_distance_to(*box) for box in self.pivots.values()), default=0.0)
         longest = max(LONGEST, 2 * reach, 8 * shortest) * (10 if self.relaxed else 1)
         if limits.max_length:
             longest = min(limits.max_length / size, 10 * longest)
+        elif self.as_built and self.scale:
+            sheet = _OF_A_SHEET * max(self.spec.build.resolved().sheet) / self.scale
+            longest = min(longest, max(sheet, 2 * reach, _LIKELY_LONGEST))
         turn = None if self.target.closed else self.rotation
         return PathRules(
             working=math.cos(min(math.radians(working) + _MARGIN, math.pi / 2)),
@@ -151,8 +201,13 @@ class PathProblem:
             ratio=math.log(min(limits.ratio, spread)) - _MARGIN,
             spread=math.log(spread),
             shortest=math.log(shortest) + _MARGIN,
+            shortest_crank=math.log(shortest) + _MARGIN,
             longest=math.log(longest) - _MARGIN,
             rotation=math.nan if turn is None else float(turn),
+            site=self.site,
+            making=making_of(self.spec, widened(self.spec, _WIDER), size),
+            as_built=self.as_built and self.spec.search.method == "best",
+            timed=self.target.timing is not None,
         )
 
     def allows(self, row: Floats) -> bool:

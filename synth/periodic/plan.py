@@ -38,12 +38,6 @@ def terminals(problem: ChainProblem) -> list[Fraction | None]:
     return [ratio for count in counts for ratio in admitted_ratios(count)]
 
 
-def fits_as_built(problem: ChainProblem) -> bool:
-    """A geared five-bar is searched for its drawing, and only then refined as built."""
-    search = problem.spec.search
-    return search.minimize == "as-built" and search.method == "best" and not any(terminals(problem))
-
-
 def has_room_for_stages(problem: ChainProblem) -> bool:
     return problem.least_stage_ratio < problem.ratio
 

@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from synth.arrays import Floats
-from synth.designs.response import FINE_STEPS
-from synth.designs.sizing import fixed_scale
+from synth.designs.response import FINE_STEPS, rate_weights
+from synth.designs.sizing import fixed_scale, longest_that_fits
 from synth.errors import InputError
+from synth.model.limits import RATES
 from synth.periodic.kernels import variables as var
 from synth.periodic.maxima import count_maxima, noise_level
 from synth.spec.model import Spec
@@ -21,6 +22,8 @@ from synth.target.model import PeriodicTarget
 
 # The search keeps this far inside the limits, so that the final check passes with no tolerance.
 INSIDE = 1e-3
+# A rate may peak between two samples.
+_INSIDE_RATES = 0.01
 # A dead point is never allowed, nor a link so short that it is a point.
 _LEAST_ANGLE = math.radians(1)
 _GREATEST_RATIO = 50.0
@@ -63,6 +66,10 @@ class ChainProblem:
         return noise_level(self.values) > 3e-3
 
     @property
+    def limits_rates(self) -> bool:
+        return any(getattr(self.spec.limits, key) for key in RATES)
+
+    @property
     def least_angle(self) -> float:
         return max(math.radians(self.spec.limits.transmission_angle) + 1e-5, _LEAST_ANGLE)
 
@@ -82,6 +89,7 @@ class ChainProblem:
         longest = (self.spec.limits.max_length or math.inf) / self.unit * (1 - INSIDE)
         shortest = 0.0
         if scale := fixed_scale(self.spec):
+            longest = min(longest, longest_that_fits(self.spec) / (scale * self.unit))
             shortest = 1.05 * self.spec.build.resolved().shortest_link / (scale * self.unit)
         # Pins that cannot fit at this stroke are for the layout to report.
         if shortest > min(2, longest / 4):
@@ -107,13 +115,22 @@ class ChainProblem:
             wanted = self.values[picks]
             if self.rough and count < FINE_STEPS // 8:
                 wanted = np.bincount(cell, self.values) / sizes
-            rows = np.cos(angle), np.sin(angle), wanted, weights
+            rows = (
+                np.cos(angle),
+                np.sin(angle),
+                wanted,
+                weights,
+                np.diff(angle, append=math.tau * turns),
+            )
             self._grids[samples, turns] = np.array(rows)
         return self._grids[samples, turns]
 
     def rules(self, gears: Fraction | None, *, exact: bool = False) -> Floats:
         """`exact` rules are for the last polish, whose result must keep every limit."""
-        rules = np.zeros(7)
+        rules = np.zeros(var.RULES)
+        rules[var.RATE_WEIGHTS : var.RATE_LIMITS] = rate_weights(self.spec)
+        most = np.array([getattr(self.spec.limits, key) or 0 for key in RATES])
+        rules[var.RATE_LIMITS :] = most * (1 - _INSIDE_RATES) / self.unit
         rules[var.ROD_SINE], rules[var.LINK_RATIO] = self.rod_sine, self.ratio
         rules[var.SHORTEST], rules[var.LONGEST] = self.length_range
         if gears:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,9 +11,10 @@ from synth.designs.design import Design
 from synth.designs.response import respond
 from synth.errors import InputError, NoMechanismError
 from synth.model.limits import Margin, longest_link, margins
-from synth.periodic.encoding import Chains, to_design
+from synth.periodic.encoding import Chains
 from synth.periodic.maxima import count_maxima, count_repeats
 from synth.periodic.problem import ChainProblem
+from synth.periodic.search.fitting import Fitter
 
 # A longer chain leads only if its error is under this share of a shorter one's.
 _WORTH_A_STAGE = 0.995
@@ -30,19 +30,22 @@ class ChainResult:
 
 @dataclass
 class ChainResults:
-    """`judge` gives a design's error, where that is not simply the measure that the spec names."""
+    """The `fitter` says what a design's error is."""
 
-    problem: ChainProblem
-    judge: Callable[[Design], float] | None = None
+    fitter: Fitter
     by_stages: dict[int, ChainResult] = field(default_factory=dict)
     nearest_miss: Margin | None = None
 
-    def offer(self, chains: Chains, convert: Callable[[Chains], Design] | None = None) -> bool:
+    @property
+    def problem(self) -> ChainProblem:
+        return self.fitter.problem
+
+    def offer(self, chains: Chains) -> bool:
         """Keep the first chain if it is the best of its count. False if it breaks a limit."""
         if not np.isfinite(chains.x[0]).all():
             return False
         try:
-            design = convert(chains) if convert else to_design(self.problem, chains)
+            design = self.fitter.design(chains)
         except (ValueError, ArithmeticError):
             return False
         return self.offer_design(design, chains.stages)
@@ -58,15 +61,20 @@ class ChainResults:
             if self.nearest_miss is None or worst.spare > self.nearest_miss.spare:
                 self.nearest_miss = worst
             return False
-        error = self.judge(design) if self.judge else response.measure(spec.search.minimize)
+        error = self.fitter.error(design)
         if stages not in self.by_stages or error < self.by_stages[stages].error:
             self.by_stages[stages] = ChainResult(design, error, np.real(response.generated[:-1]))
         return True
 
-    def judge_again(self, judge: Callable[[Design], float]) -> None:
-        self.judge = judge
-        for stages, result in self.by_stages.items():
-            self.by_stages[stages] = replace(result, error=judge(result.design))
+    def suit_fitter(self) -> None:
+        """Let the fitter suit itself to the longest chain so far, and judge all again by it."""
+        if not self.by_stages:
+            return
+        suited = self.fitter.suited_to(self.by_stages[max(self.by_stages)].design)
+        if suited is not self.fitter:
+            self.fitter = suited
+            for stages, result in self.by_stages.items():
+                self.by_stages[stages] = replace(result, error=suited.error(result.design))
 
     @property
     def leading_count(self) -> int:

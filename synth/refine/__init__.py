@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from synth.designs.design import Design
-from synth.designs.response import respond
+from synth.designs.response import fitted_error
 from synth.designs.sizing import fixed_scale
 from synth.designs.tuning import parameters
 from synth.errors import InputError, NoMechanismError
@@ -17,7 +17,7 @@ _STEPS = 360
 # Work is counted in loops solved rather than in seconds, so that results are repeatable.
 _WORK = 40_000
 _ITERATIONS = (12, 200)
-_MOST_POLISHED = 12
+_MOST_POLISHED = 4
 # A machine of fewer loops leads if its error as built is at most this many times the least.
 _AS_GOOD = 1.05
 
@@ -82,18 +82,15 @@ def _nominal(
     """The better design, if one keeps the limits, and the design that the optimizer reached."""
     objective = design.spec.search.minimize
 
-    def error(one: Design) -> float:
-        return respond(one).measure(objective)
-
     # Least squares travels far down a valley in which the other measures soon stall.
     norms = list(dict.fromkeys(("rms", objective)))
-    best, reached = better(design, design, error), design
+    best, reached = better(design, design, fitted_error), design
     for index, norm in enumerate(norms):
         part = monitor.part(index / len(norms), (index + 1) / len(norms))
         problem = RefineProblem(design, locked, norm, _STEPS)
         problem.x = problem.variables.of(reached)
         reached = polish(problem, iterations // len(norms), part, "Optimizing")
-        best = better(best or design, reached, error)
+        best = better(best or design, reached, fitted_error)
     return best, reached
 
 

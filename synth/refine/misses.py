@@ -8,7 +8,7 @@ from synth.analysis.paths import as_pairs, nearest_on_trace
 from synth.analysis.survey import pose_weights
 from synth.arrays import Floats, Points
 from synth.designs.design import Design
-from synth.designs.response import respond
+from synth.designs.response import rate_misses, respond
 from synth.model.mechanism import Mechanism, Positions
 from synth.target.model import PathTarget
 
@@ -24,7 +24,12 @@ def residuals_for(design: Design, steps: int, norm: str) -> Residuals:
     response = respond(design, steps)
     wanted, weight = response.wanted.real, pose_weights(design, response.drive)
     counted = len(response.misses)
-    return lambda mechanism, at: (weight * (mechanism.reading(at) - wanted))[:counted]
+
+    def residuals(mechanism: Mechanism, at: Positions) -> Floats:
+        errors = mechanism.reading(at) - wanted
+        return np.concatenate([(weight * errors)[:counted], *rate_misses(design, errors)])
+
+    return residuals
 
 
 class _PathMisses:

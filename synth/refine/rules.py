@@ -15,8 +15,9 @@ from synth.arrays import Floats
 from synth.designs.design import Design
 from synth.designs.sizing import fixed_scale
 from synth.model.constraints import slide_lines
-from synth.model.limits import longest_link, moving_sides
+from synth.model.limits import RATES, longest_link, moving_sides, rates_of
 from synth.model.mechanism import GROUND, Mechanism, Positions
+from synth.model.regions import Regions, centre_lines
 from synth.spec.model import Box
 from synth.target.model import PathTarget
 
@@ -57,6 +58,12 @@ class Rules:
         scale = fixed_scale(design.spec)
         room = design.spec.build.resolved().shortest_link
         self._shortest = room / scale if scale else self._size / _GREATEST_SPREAD
+        # A cramped dial is more exact on paper and worse once made, so no free swing may shrink.
+        dialled = len(mechanism.output.points) == 2
+        self._least_swings = [
+            swing if dialled else _LEAST_SWING for swing in _swings(mechanism, at)
+        ]
+        self._regions = Regions.of(self._limits)
         self._returns = mechanism.inputs[0].travel > 1 + 1e-9
         self._allowance = np.minimum(self._precautions(mechanism, at), 0)
         self._rotation = ROTATION_TOLERANCE
@@ -76,6 +83,14 @@ class Rules:
         if math.isfinite(self._limits.ratio):
             logs = np.log(lengths(home, self._loop_sides))[self._rivals]
             found.append(math.log(self._limits.ratio) - np.abs(logs[:, 0] - logs[:, 1]))
+        for order, key in enumerate(RATES, 1):
+            if most := getattr(self._limits, key):
+                found.append(
+                    1 - _peaks(rates_of(mechanism.reading(at), mechanism, order)[None]) / most
+                )
+        if self._regions:
+            depths = self._regions.depths(centre_lines(mechanism, at)).max(axis=1)
+            found.append(-depths / self._size)
         if isinstance(self._target, PathTarget):
             turned = rotation_misses(self._target, mechanism, at)
             found += [self._rotation - turned, self._rotation + turned]
@@ -101,10 +116,14 @@ class Rules:
         home = mechanism.home
         found = np.log(lengths(home, self._sides) / self._shortest).tolist()
         limits = self._limits
-        for least, swing in zip(
-            (limits.input_swing, limits.output_swing), _swings(mechanism, at), strict=False
+        asked = limits.input_swing, limits.output_swing
+        for own, least, swing in zip(
+            asked, self._least_swings, _swings(mechanism, at), strict=False
         ):
-            found += [swing / _LEAST_SWING - 1] if least is None else []
+            found += [swing / least - 1] if own is None else []
+        if self._regions:
+            depths = self._regions.depths(centre_lines(mechanism, at)).max(axis=1)
+            found += ((-depths - self._shortest) / self._size).tolist()
         found += [abs(put.sweep) / _LEAST_SWING - 1 for put in mechanism.inputs[1:]]
         found += (_block_gaps(mechanism, at) / self._shortest - 1).tolist()
         for pair, loop in itertools.product(mechanism.gears, mechanism.loops):

@@ -10,7 +10,7 @@ from synth.designs.summary import stage_count
 from synth.errors import InputError
 from synth.model.limits import longest_link
 from synth.periodic.problem import ChainProblem
-from synth.periodic.search.as_built import AsBuiltFitter, making_of
+from synth.periodic.search.as_built import AsBuiltFitter, chain_making
 from synth.progress import Monitor
 from synth.search import synthesize
 from synth.spec.load import make_spec
@@ -44,7 +44,7 @@ def test_the_quick_model_is_near_the_full_analysis_at_every_count(made):
     problem = ChainProblem.of(made.spec)
     for design in made.candidates:
         build = strengthened(design, 1.0)[-1]
-        quick = AsBuiltFitter(problem, Monitor(), making_of(problem, build)).error(design)
+        quick = AsBuiltFitter(problem, Monitor(), chain_making(problem, build)).error(design)
         assert quick == pytest.approx(as_built_error(design, 1.0, build), rel=0.25)
 
 

@@ -8,10 +8,17 @@ from numpy.typing import NDArray
 
 from synth.arrays import Floats, Points
 from synth.function.kernels import variables as v
+from synth.function.kernels.made import generator_sums
 from synth.function.kernels.positions import draw, follow, in_series, opened
 from synth.numerics.compiled import kernel
+from synth.numerics.making import PENALTIES, Making, overload, penalize, straying
 from synth.numerics.plane import unit
 from synth.numerics.solver import FIRST_DAMPING, Outcome, Schedule, Scratch, descend, differences
+
+# In mm: between two dials that can face away from each other, and for each further half turn.
+_DIALS_APART = (85.0, 100.0)
+# What crowded dials count for, beside a part that is strained by the same share.
+_FOR_DIALS = 0.1
 
 
 class GeneratorModel(NamedTuple):
@@ -21,6 +28,7 @@ class GeneratorModel(NamedTuple):
     to 0.5, and the weight. `turning` more poses complete the crank's turn. Each transmission angle
     has one limit for each of `groups` runs of poses. `ratios` has the greatest ratio of each two
     lengths. Lengths and ratios are logarithms; the least transmission angles are squared sines.
+    The errors are followed by `strays` residuals for what `making` adds, if that counts.
     """
 
     kind: int
@@ -39,6 +47,8 @@ class GeneratorModel(NamedTuple):
     output_swing: float
     elbow_reach: float
     exact: bool
+    making: Making
+    strays: int
     # Scratch: the links' directions at each sample, and the dials that they were worked out for.
     directions: Points
     dials: Floats
@@ -46,7 +56,7 @@ class GeneratorModel(NamedTuple):
 
     def evaluate(self, x: Floats, values: Floats) -> None:
         """Weighted errors as shares of the output's range, then the limits."""
-        every, count = self.variables, self.samples.shape[1]
+        every, count = self.variables, self.samples.shape[1] + self.strays
         for j in range(len(x)):
             every[self.free[j]] = x[j]
         for i in range(count, len(values)):
@@ -61,6 +71,8 @@ class GeneratorModel(NamedTuple):
             values[row + 1] = abs(bend + half) - self.elbow_reach
             row += 2
         values[swing_row] = self.output_swing - _run(self, shape, squares, values, values[row:])
+        if self.strays:
+            _stray(self, shape, squares, values[count - self.strays : count])
 
     def differentiate(self, x: Floats, values: Floats, slopes: Floats) -> None:
         nudge = 4e-6 if self.exact else 2e-8
@@ -140,6 +152,42 @@ def _run(
             angle = x[v.OUTPUT_SWING] * samples[1, i] + turn
             low, high = min(low, angle), max(high, angle)
     return high - low
+
+
+@kernel
+def _stray(model: GeneratorModel, shape: Any, squares: Any, out: Floats) -> None:
+    """Fill the straying at some of the samples, each for its share of them, and the penalties."""
+    making, samples, directions = model.making, model.samples, model.directions
+    longest = 0.0
+    for j in range(1, len(model.ratios)):
+        longest = max(longest, squares[j])
+    scale = min(making.size / math.sqrt(longest), making.scale or math.inf)
+    count, swing = len(out) - PENALTIES, abs(model.variables[v.OUTPUT_SWING])
+    stride = samples.shape[1] / count
+    useful = lost = overloaded = 0.0
+    for k in range(count):
+        i = int((k + 0.5) * stride)
+        sums, ratio = generator_sums(
+            model.kind, shape, directions[0, i], directions[1, i], making, scale
+        )
+        out[k] = samples[3, i] * math.sqrt(stride) * straying(sums, making) / swing
+        useful, lost = useful + ratio, lost + sums.loss
+        overloaded += overload(sums, making) / count
+    whole = math.sqrt(samples.shape[1])
+    overloaded += (_FOR_DIALS * _crowding(model, squares, scale)) ** 2
+    penalize(making, overloaded, useful / (useful + lost), whole, out[count:])
+
+
+@kernel
+def _crowding(model: GeneratorModel, squares: Any, scale: float) -> float:
+    """The share by which the fixed pivots are too close together for the two dials."""
+    x = model.variables
+    widest = max(abs(x[v.INPUT_SWING]), abs(x[v.OUTPUT_SWING]))
+    needed = _DIALS_APART[0] + _DIALS_APART[1] * min(max(widest / math.pi - 1, 0.0), 0.7)
+    short = needed / scale
+    if model.kind in (v.WATT, v.STEPHENSON_3, v.STEPHENSON_3_REVERSED):
+        short = max(short, 0.6 * needed / (scale * math.sqrt(min(squares[8], squares[9]))))
+    return max(short - 1, 0.0)
 
 
 @kernel

@@ -15,7 +15,7 @@ from synth.numerics.plane import cross, squared, unit
 
 
 @kernel
-def _dyad(start: complex, end: complex, first: float, second: float, side: float) -> Any:
+def dyad(start: complex, end: complex, first: float, second: float, side: float) -> Any:
     """The joint and its squared sine, from squared lengths. Out of reach, the sine is negative."""
     span = end - start
     square = squared(span)
@@ -75,10 +75,10 @@ def in_series(kind: int, shape: Any, driven: complex, rod: float) -> Any:
     crank, rocker, first, second, _, side, rigid, anchor, last_side = shape
     q, sine = crank * driven, 1.0
     if kind > v.FIVE_BAR:
-        p, sine = _dyad(q, anchor, first, second, side)
+        p, sine = dyad(q, anchor, first, second, side)
         base = anchor if kind == v.WATT else q
         q = base + (p - base) * rigid
-    b, last_sine = _dyad(q, 1 + 0j, rod, rocker**2, last_side)
+    b, last_sine = dyad(q, 1 + 0j, rod, rocker**2, last_side)
     return b - 1, (last_sine, sine, 1.0)
 
 
@@ -95,7 +95,7 @@ def opened(kind: int, shape: Any, driven: complex, output: complex) -> Any:
     if kind != v.STEPHENSON_2:
         a, b, far = b, a, 0j
     held, closed = (anchor, b) if kind == v.STEPHENSON_3_REVERSED else (b, far + (b - far) * anchor)
-    p, sine = _dyad(a, held, first, second, side)
+    p, sine = dyad(a, held, first, second, side)
     arm = (p - a) * rigid
     holding, closing = p - held, a + arm - closed
     turning = cross(arm, closing)

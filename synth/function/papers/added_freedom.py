@@ -14,7 +14,7 @@ from synth.arrays import Floats, Points
 from synth.designs.design import Design
 from synth.errors import NoMechanismError
 from synth.function import encoding
-from synth.function.checking import Checked, check, objective, offered, ranked
+from synth.function.checking import Checked, check, offered, ranked
 from synth.function.kernels import variables as v
 from synth.function.search.binding import why_nothing_fits
 from synth.function.search.exploration import MARGINS, Exploration
@@ -98,7 +98,7 @@ def _minimize(problem: FunctionProblem, start: Floats, monitor: Monitor) -> Chec
                 x[free],
                 lower=lower,
                 upper=upper,
-                norm=objective(spec),
+                norm="rms" if spec.search.minimize == "as-built" else spec.search.minimize,
                 iterations=60,
                 tolerance=1e-3,
                 cancelled=lambda: monitor.cancelled,

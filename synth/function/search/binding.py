@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from synth.function import encoding
-from synth.function.checking import Checked, objective, ranked
+from synth.function.checking import Checked, ranked
 from synth.function.kernels import variables as v
 from synth.function.search.exploration import Exploration
 from synth.function.search.problem import FunctionProblem
@@ -62,7 +62,7 @@ def binding_notes(best: Checked, monitor: Monitor) -> Iterator[str]:
             if freed.passes and freed.error < _WORTH_A_NOTE * best.error:
                 yield (
                     f"limits.{margin.key} binds: with {_written(changes)} the error would fall "
-                    f"from {best.error:.3g} to {freed.error:.3g} ({objective(design.spec)})."
+                    f"from {best.error:.3g} to {freed.error:.3g} ({spec.search.minimize})."
                 )
 
 
@@ -84,7 +84,7 @@ def why_nothing_fits(spec: Spec, kinds: list[v.Kind], seed: int, monitor: Monito
             for one in ranked(found)[:1]:
                 return [
                     f"With {_written(changes)} there is a {one.design.title} with an error of "
-                    f"{one.error:.3g} ({objective(spec)})."
+                    f"{one.error:.3g} ({spec.search.minimize})."
                 ]
         return []
 

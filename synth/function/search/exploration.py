@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -96,6 +97,8 @@ class Exploration:
         for margin in MARGINS:
             trial = descend(descend(x, 20, 1e7, margin).x, 10, 1e9, margin)
             checked = check(problem.design(trial.x))
+            if problem.as_built and checked.error < math.inf:
+                checked = replace(checked, error=trial.error * problem.span)
             if checked.passes or trial.violation > margin or self._monitor.cancelled:
                 break
             x = trial.x

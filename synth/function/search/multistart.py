@@ -21,9 +21,11 @@ from synth.spec.model import Spec
 
 # At effort 1: the starts that all the kinds share, and how many a kind takes in one round.
 _STARTS, _ROUND = 1600, 125
+# The error as built has fewer valleys, and each step costs more.
+_AS_BUILT_STARTS = 0.6
 _ALTERNATIVES = 4
-# Least swings, in degrees, of further candidates that lose less when they are built.
-_WIDE_SWINGS, _AS_BUILT_SWINGS = (90,), (60, 100, 150)
+# The least swing, in degrees, of a further candidate that loses less when it is built.
+_WIDE_SWING = 90
 
 
 def kinds_for(spec: Spec) -> list[v.Kind]:
@@ -70,28 +72,17 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
         raise NoMechanismError(why_nothing_fits(spec, kinds, seed, monitor.part(0.8, 1)))
 
     for exploration in explorations:
-        exploration.finish(max(2, (2 if as_built else 1) * _ALTERNATIVES // len(kinds) + 1))
+        exploration.finish(max(2, _ALTERNATIVES // len(kinds) + 1))
     narrow, leading = best(), encoding.kind_of(best()[0].design)
     wide: list[Checked] = []
-    swings = _AS_BUILT_SWINGS if as_built else () if good_enough() else _WIDE_SWINGS
-    for index, swing in enumerate(swings):
-        for kind in kinds if as_built else [leading]:
-            problem = FunctionProblem(spec, kind, swing)
-            if (
-                problem.least_swings != FunctionProblem(spec, kind).least_swings
-                and not monitor.cancelled
-            ):
-                wider = Exploration(problem, monitor)
-                run(
-                    wider,
-                    count // 2 if len(kinds) > 2 and as_built else count,
-                    0.8 + 0.19 * (index + 1) / len(swings),
-                    0,
-                    swing,
-                )
-                note = f"The swings that the spec leaves free are held to {swing}° or more."
-                wide += [one.noted(note) for one in ranked(wider.found.values())[:1]]
-    first, *others = _varied(narrow, wide, _ALTERNATIVES * (3 if as_built else 1))
+    problem = FunctionProblem(spec, leading, _WIDE_SWING)
+    widens = problem.least_swings != FunctionProblem(spec, leading).least_swings
+    if widens and not (as_built or good_enough() or monitor.cancelled):
+        wider = Exploration(problem, monitor)
+        run(wider, count, 0.99, 0, _WIDE_SWING)
+        note = f"The swings that the spec leaves free are held to {_WIDE_SWING}° or more."
+        wide = [one.noted(note) for one in ranked(wider.found.values())[:1]]
+    first, *others = _varied(narrow, wide, _ALTERNATIVES)
     if not monitor.cancelled:
         first = first.noted(*binding_notes(first, monitor))
     if first.is_poor:
@@ -110,10 +101,12 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
 def _budget(spec: Spec, kinds: list[v.Kind]) -> tuple[int, int]:
     """The rounds for each kind, and the starts in a round."""
     starts = _STARTS * spec.search.effort / math.sqrt(len(kinds))
-    if not kinds[-1].joints or spec.search.minimize == "as-built":
+    if not kinds[-1].joints:
         starts /= 2
     if kinds[-1].joints and spec.limits.full_rotation:
         starts /= 3
+    if spec.search.minimize == "as-built":
+        starts *= _AS_BUILT_STARTS
     rounds = math.ceil(starts / _ROUND)
     return rounds, max(16 if kinds[-1].joints else 64, round(starts / rounds))
 
@@ -131,7 +124,8 @@ def _carry_on(start: Design, explorations: list[Exploration]) -> list[Checked]:
                 return []
             exploration.trials.append(problem.improve(x, problem.grid(25, MAX), 0, 1.0))
             found = [exploration.polish(x)]
-            if not any(getattr(start.dimensions, DIAL_KEYS[dial]) for dial in problem.given):
+            dialled = any(getattr(start.dimensions, DIAL_KEYS[dial]) for dial in problem.given)
+            if not dialled and not problem.as_built:
                 found.append(check(replace(start, spec=problem.spec, notes=(), alternatives=())))
             return ranked(found)[:1]
     return []

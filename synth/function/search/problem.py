@@ -2,19 +2,29 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from synth.analysis.making import making_of, widened
 from synth.arrays import Floats
 from synth.designs.design import Design
 from synth.function import encoding
 from synth.function.families.watt_shape import BENDS, compacted
 from synth.function.kernels import fit
 from synth.function.kernels import variables as v
+from synth.function.placement import ELBOW_ROOM
 from synth.function.requirements import ELBOW_CLEAR, WIDEST_SWING, Requirements
+from synth.numerics.making import PENALTIES, Making
 from synth.numerics.norms import MAX, MEAN, POWERS, RMS, Layout
 from synth.numerics.solver import Schedule, new_scratch
 from synth.spec.model import Spec
+
+_STRAYING_POSES = 24
+# The arms of a generator bend under its load, so the layout makes its links this much wider.
+_WIDER = 2.2
+# Such links need room: at the common size, the longest is at most this many of the shortest.
+_ROOMY_SPREAD = 7.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +42,8 @@ class Trial:
 class FunctionProblem(Requirements):
     def __init__(self, spec: Spec, kind: v.Kind, least_swing: float = 0.0) -> None:
         super().__init__(spec, least_swing)
-        self.kind, self.norm = kind, POWERS.get(spec.search.minimize, MAX)
+        self.kind, self.norm = kind, POWERS.get(spec.search.minimize, RMS)
+        self.as_built = spec.search.minimize == "as-built"
         self.middle_level = float(self.samples(np.full((2, 1), 0.5))[1, 0])
         self.fixed = np.full(v.VARIABLES, math.nan)
         for middle, ends in self.given.items():
@@ -41,6 +52,17 @@ class FunctionProblem(Requirements):
         self._ratios = np.full((kind.lengths,) * 2, math.log(self.placement.spread))
         for loop in kind.loops:
             self._ratios[np.ix_(loop, loop)] = math.log(self.placement.ratio)
+        if self.as_built and not self.placement.grounds[0]:
+            self._ratios = np.minimum(self._ratios, math.log(_ROOMY_SPREAD))
+
+    @cached_property
+    def making(self) -> Making:
+        """Its scale is the most that the ground may be, in mm."""
+        making = making_of(self.spec, widened(self.spec, _WIDER))
+        if not making.scale:
+            return making
+        size = min(ELBOW_ROOM * making.size, self.placement.longest * making.scale)
+        return making._replace(scale=making.scale * self.placement.grounds[1], size=size)
 
     def grid(self, count: int, norm: int) -> Floats:
         """About `count` samples, closer at the ends, weighted to give `norm` over the range."""
@@ -75,7 +97,8 @@ class FunctionProblem(Requirements):
         reach = math.pi / 2 - (0 if v.ELBOW in self.given else ELBOW_CLEAR)
         nearest, floor = placement.grounds[0], placement.shortest / placement.grounds[1]
         rows = math.comb(kind.lengths + 1, 2) + kind.angles * groups * (2 if turning else 1)
-        layout = Layout(count, rows + (3 if kind.code == v.FIVE_BAR else 1))
+        strays = min(count // 5, _STRAYING_POSES) + PENALTIES if self.as_built else 0
+        layout = Layout(count + strays, rows + (3 if kind.code == v.FIVE_BAR else 1))
         model = fit.GeneratorModel(
             kind.code,
             np.where(np.isnan(self.fixed), x, self.fixed),
@@ -93,9 +116,11 @@ class FunctionProblem(Requirements):
             math.radians(limits.output_swing or 0) + margin,
             reach,
             exact,
+            self.making,
+            strays,
             np.zeros((3, count), complex),
             np.full((3, 2), math.nan),
-            np.empty(count + layout.limits),
+            np.empty(layout.residuals + layout.limits),
         )
         return model, layout
 
@@ -116,7 +141,8 @@ class FunctionProblem(Requirements):
         schedule = Schedule(norm, float(penalty), 1e-13, iterations, tolerance, 4)
         cost, broken, _ = fit.improve(model, free, self.bounds(x), schedule, work)
         model.variables[self.free] = free
-        return Trial(model.variables, math.sqrt(cost), math.sqrt(broken))
+        error = math.sqrt(cost * layout.residuals / samples.shape[1])
+        return Trial(model.variables, error, math.sqrt(broken))
 
     def values(self, x: Floats, samples: Floats, margin: float = 0.0) -> Floats:
         """The errors at the samples, and then the limits, which hold where not negative."""

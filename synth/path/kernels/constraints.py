@@ -7,13 +7,17 @@ import numpy as np
 
 from synth.arrays import Floats
 from synth.numerics.compiled import kernel
+from synth.numerics.linear import copy
+from synth.numerics.making import PENALTIES, Making
 from synth.numerics.plane import cross, length, unit
 from synth.path.kernels import variables as v
 from synth.path.kernels.kinematics import FourLinks, posture, turn_beyond, unpack
+from synth.path.kernels.made import ROWS_A_REGION, STRAYING_POSES, find_straying, site_excesses
+from synth.path.kernels.site import Site
 
 SPANS = 6
 # Transmission and slot, rotation, the longest and shortest of each span, and each pair of spans.
-CONSTRAINTS = 7 + 2 + 2 * SPANS + SPANS * (SPANS - 1) // 2
+_OWN_LIMITS = 7 + 2 + 2 * SPANS + SPANS * (SPANS - 1) // 2
 # A block's pivot stays this many crank lengths from the crank pin: nearer, the coupler whips round.
 SLOT_CLEARANCE = 0.35
 ROTATION_TOLERANCE = math.radians(0.005)
@@ -25,7 +29,8 @@ class PathRules(NamedTuple):
 
     The transmission angle's cosine is at most `working` along the path and, if `endless`, at most
     `returning` through the rest of the turn. `spread` is the greatest ratio of any two spans.
-    `rotation` is NaN if it is free.
+    `rotation` is NaN if it is free. A crank may be shorter than other links, as its pin can stand
+    over its hub. `making` counts only if the search is `as_built`.
     """
 
     working: float
@@ -34,8 +39,22 @@ class PathRules(NamedTuple):
     ratio: float
     spread: float
     shortest: float
+    shortest_crank: float
     longest: float
     rotation: float
+    site: Site
+    making: Making
+    as_built: bool
+    timed: bool
+
+    @property
+    def limit_count(self) -> int:
+        sited = len(self.site.boxes) or math.isfinite(self.site.extent)
+        return _OWN_LIMITS + (2 + ROWS_A_REGION * len(self.site.boxes) if sited else 0)
+
+    @property
+    def straying_count(self) -> int:
+        return STRAYING_POSES + PENALTIES if self.as_built else 0
 
 
 @kernel
@@ -120,22 +139,58 @@ def excesses(row: Floats, rules: PathRules, spans: Floats, out: Floats) -> None:
     for i in range(SPANS):
         spans[i] = math.log(spans[i] + 1e-9)
         out[count] = spans[i] - rules.longest if i < bounded else _SLACK
-        out[count + 1] = rules.shortest - spans[i]
+        out[count + 1] = (rules.shortest if i else rules.shortest_crank) - spans[i]
         count += 2
         for j in range(i):
             out[count] = abs(spans[i] - spans[j]) - (rules.ratio if i < sides else rules.spread)
             count += 1
+    if len(out) > count:
+        site_excesses(link, rules.site, rules.endless, out[count:])
+
+
+class PathLimits(NamedTuple):
+    """The first `strays` values are those of `find_straying`, and the rest are the rules' excesses.
+
+    `row` holds the discrete columns.
+    """
+
+    rules: PathRules
+    strays: int
+    weight: float
+    row: Floats
+    spans: Floats
+
+    def evaluate(self, x: Floats, values: Floats) -> None:
+        rules, strays = self.rules, self.strays
+        copy(x, self.row)
+        excesses(self.row, rules, self.spans, values[strays:])
+        if strays:
+            find_straying(unpack(self.row), rules.making, rules.timed, self.weight, values[:strays])
+
+
+def path_limits(rules: PathRules, weight: float = 1.0) -> PathLimits:
+    return PathLimits(rules, rules.straying_count, weight, np.zeros(v.COLUMNS), np.zeros(SPANS))
 
 
 def total_excess(rows: Floats, rules: PathRules) -> Floats:
     """Each row's sum of the excesses of the rules that it breaks."""
-    found = np.empty((len(rows), CONSTRAINTS))
-    _all_excesses(rows, rules, np.empty(SPANS), found)
+    found = _values(rows, rules)[:, rules.straying_count :]
     # An excess that is NaN belongs to a pose that does not assemble.
     return np.where(np.isnan(found), 1.0, np.maximum(found, 0.0)).sum(axis=1)
 
 
+def rms_straying(row: Floats, rules: PathRules) -> float:
+    """What making adds to a row's error, with the penalties, in sizes of the path."""
+    return float(np.linalg.norm(_values(row[None], rules)[0, : rules.straying_count]))
+
+
+def _values(rows: Floats, rules: PathRules) -> Floats:
+    found = np.empty((len(rows), rules.straying_count + rules.limit_count))
+    _evaluate_all(np.ascontiguousarray(rows), path_limits(rules), found)
+    return found
+
+
 @kernel
-def _all_excesses(rows: Floats, rules: PathRules, spans: Floats, out: Floats) -> None:
+def _evaluate_all(rows: Floats, limits: PathLimits, out: Floats) -> None:
     for n in range(len(rows)):
-        excesses(rows[n], rules, spans, out[n])
+        limits.evaluate(rows[n], out[n])

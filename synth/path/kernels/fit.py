@@ -10,28 +10,16 @@ from synth.numerics.compiled import kernel
 from synth.numerics.linear import copy
 from synth.numerics.norms import Layout
 from synth.numerics.solver import FIRST_DAMPING, Schedule, Scratch, descend, differences
-from synth.path.kernels.constraints import CONSTRAINTS, SPANS, PathRules, excesses
+from synth.path.kernels.constraints import PathLimits, PathRules, path_limits
 from synth.path.kernels.kinematics import unpack
 from synth.path.kernels.misses import Stations, find_misses
-from synth.path.kernels.variables import COLUMNS, VARIABLES
+from synth.path.kernels.variables import VARIABLES
 
 _NUDGE = 1e-7
 
 
-class PathLimits(NamedTuple):
-    """The rules as a model of their own. `row` holds the discrete columns."""
-
-    rules: PathRules
-    row: Floats
-    spans: Floats
-
-    def evaluate(self, x: Floats, values: Floats) -> None:
-        copy(x, self.row)
-        excesses(self.row, self.rules, self.spans, values)
-
-
 class PathModel(NamedTuple):
-    """The residuals are those of `find_misses`, times `scales`."""
+    """The residuals are those of `find_misses`, times `scales`, and then any straying."""
 
     stations: Stations
     scales: Floats
@@ -44,7 +32,8 @@ class PathModel(NamedTuple):
 
     @property
     def layout(self) -> Layout:
-        return Layout(len(self.scales), CONSTRAINTS, pairs=len(self.drives))
+        residuals = len(self.scales) + self.limits.strays
+        return Layout(residuals, self.limits.rules.limit_count, pairs=len(self.drives))
 
     def evaluate(self, x: Floats, values: Floats) -> None:
         count = len(self.scales)
@@ -69,11 +58,10 @@ def path_model(stations: Stations, rules: PathRules, power: int) -> PathModel:
     own = stations.weights ** (1 / power)
     turns = own[:0] if np.isnan(stations.turns).all() else own
     scales = np.concatenate([own.repeat(2), np.full(stations.probes, stations.probe_weight), turns])
-    limits = PathLimits(rules, np.zeros(COLUMNS), np.zeros(SPANS))
+    limits = path_limits(rules, math.sqrt(len(scales) - len(own)))
     drives, gradients = np.zeros(len(own)), np.zeros((len(scales) + 1, VARIABLES))
-    return PathModel(
-        stations, scales, limits, drives, drives.copy(), gradients, np.zeros(CONSTRAINTS)
-    )
+    nudged = np.zeros(limits.strays + rules.limit_count)
+    return PathModel(stations, scales, limits, drives, drives.copy(), gradients, nudged)
 
 
 @kernel

@@ -65,7 +65,7 @@ def _nearest_posture(
 
 
 @kernel
-def _from_curve(curve: Points, point: complex, guess: int, low: int, high: int) -> complex:
+def from_curve(curve: Points, point: complex, guess: int, low: int, high: int) -> complex:
     """To a point from the nearest on the pieces `low` to `high`: Newton steps within a bracket."""
     piece = min(max(guess, low), high)
     for attempt in range(16):
@@ -147,7 +147,7 @@ def _probe(
         share = min((at.drive - drives[i]) / (drives[i + 1] - drives[i] + 1e-300), 1.0)
         low = min(max(int(first - gap / 2), 0), pieces - 1)
         high = min(int(first + 1.5 * gap), pieces - 1)
-        miss = _from_curve(stations.curve, at.point, int(first + share * gap), low, high)
+        miss = from_curve(stations.curve, at.point, int(first + share * gap), low, high)
         left = 1j * at.velocity
         along = miss if length(miss) > 1e-13 else left
         along *= math.copysign(1 / (length(along) + 1e-300), dot(along, left))

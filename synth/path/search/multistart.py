@@ -1,11 +1,14 @@
 """The default search: waves of random starts, each sifted and polished on the true distance."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from synth.designs.design import Design
+from synth.designs.sizing import stated_sizes
+from synth.hardware.catalogue import MM_PER_UNIT
 from synth.parallel import run_jobs
 from synth.path.candidates import (
     OFFERED,
@@ -18,6 +21,7 @@ from synth.path.candidates import (
 )
 from synth.path.cognates import cognates, driven_backwards
 from synth.path.kernels import variables as v
+from synth.path.kernels.constraints import PathRules, total_excess
 from synth.path.problem import PathProblem
 from synth.path.search.polish import COARSE, MEDIUM, Batch, Polisher
 from synth.progress import Monitor
@@ -30,6 +34,8 @@ _SEEDS, _FIRST_WAVE, _FULL_WAVE = 1200, 30, 360
 _POOL = 40
 # How many are polished freely at the end, and how unlike those the alternatives must start.
 _FINALISTS, _UNLIKE = 4, 0.4
+# Room for the joints binds from this excess, and is worth a note if the error would fall so far.
+_PRESSED, _WORTH_A_NOTE = 0.005, 0.75
 
 
 def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:
@@ -39,8 +45,42 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
         board = Leaderboard(problem, monitor.part(0.95, 1) if relaxed else monitor.part(0, 0.95))
         _Search(problem, seed, board).run(effort, start)
         if (designs := offer(problem, board.entries, monitor)) or monitor.cancelled:
-            return designs
+            notes = () if monitor.cancelled else tuple(_size_notes(board))
+            return [replace(one, notes=(*one.notes, *notes)) for one in designs[:1]] + designs[1:]
     raise refusal(board.entries)
+
+
+def _size_notes(board: Leaderboard) -> Iterator[str]:
+    """Says so if the best machine would be much better with no room kept for its joints."""
+    problem, best = board.problem, board.best
+    if not problem.scale or problem.relaxed or best is None:
+        return
+    rules = problem.tiers[-1]
+    if total_excess(best.row[None], _with_room(rules, 1.02))[0] < _PRESSED:
+        return
+    polisher = Polisher(problem, _with_room(rules, 0.5), board.monitor)
+    freed = check(problem, polisher.settle(polisher.adopt([best.row], MEDIUM)).rows[0])
+    if freed and not freed.faults and freed.error < _WORTH_A_NOTE * best.error:
+        stated = stated_sizes(problem.spec)
+        smaller = f"Leave out {' and '.join(stated)}, or trace" if stated else "Trace"
+        yield (
+            "The size holds the error up: each link needs "
+            f"{math.exp(rules.shortest) * problem.scale:.3g} mm between its pins, and with half of "
+            f"that the error would be {freed.error:.3g}, not {best.error:.3g}. {smaller} the path "
+            f"twice as large with build.scale = {2 * _unit(problem):g}."
+        )
+
+
+def _unit(problem: PathProblem) -> float:
+    """The target's unit in the build's."""
+    return problem.scale / problem.coordinates.size / MM_PER_UNIT[problem.spec.build.units]
+
+
+def _with_room(rules: PathRules, factor: float) -> PathRules:
+    more = math.log(factor)
+    return rules._replace(
+        shortest=rules.shortest + more, shortest_crank=rules.shortest_crank + more
+    )
 
 
 def _wave_sizes(seeds: int) -> list[int]:

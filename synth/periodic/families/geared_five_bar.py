@@ -52,6 +52,11 @@ class GearedFiveBar(Section):
     drag_links: tuple[DragLink, ...] = Field(
         (), max_length=MOST_DRAG_LINKS, description="The stages, from the input"
     )
+    stage_radius: Length | None = Field(None, description="How far the stages' arms reach")
+
+    @property
+    def reach(self) -> float:
+        return max(self.crank + self.coupler, self.ground + self.second_crank)
 
     @field_validator("gear_ratio")
     @classmethod
@@ -61,8 +66,7 @@ class GearedFiveBar(Section):
 
 def mechanism(size: GearedFiveBar, spec: Spec) -> Mechanism:
     ratio = parse_ratio(size.gear_ratio)
-    reach = max(size.crank + size.coupler, size.ground + size.second_crank)
-    tower = stack(size.drag_links, spec, size.crank, usual_radius(reach))
+    tower = stack(size.drag_links, spec, size.crank, size.stage_radius or usual_radius(size.reach))
     along = cmath.rect(1, math.radians(size.slide_angle))
 
     def solver(drive: Floats) -> Positions:

@@ -36,9 +36,13 @@ class SliderCrank(Section):
     )
     stage_radius: Length | None = Field(None, description="How far the stages' arms reach")
 
+    @property
+    def reach(self) -> float:
+        return self.crank + self.rod
+
 
 def mechanism(size: SliderCrank, spec: Spec) -> Mechanism:
-    swept = size.stage_radius or usual_radius(size.crank + size.rod)
+    swept = size.stage_radius or usual_radius(size.reach)
     tower = stack(size.drag_links, spec, size.crank, swept)
 
     def solver(drive: Floats) -> Positions:

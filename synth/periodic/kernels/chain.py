@@ -14,8 +14,8 @@ from synth.periodic.kernels.five_bar import (
 from synth.periodic.kernels.slider import SLIDER_CRANK_LIMITS, slider_crank
 from synth.periodic.kernels.stages import LIMITS_A_STAGE, pass_stage
 
-# The rows of a grid. Its input angles rise from 0.
-COS, SIN, WANTED, WEIGHT = range(4)
+# The rows of a grid. Its input angles rise from 0, by STEP from each to the next.
+COS, SIN, WANTED, WEIGHT, STEP = range(5)
 
 
 @kernel

@@ -10,6 +10,7 @@ from synth.numerics.linear import copy, dot
 from synth.numerics.norms import Layout
 from synth.numerics.solver import Schedule, Scratch, descend
 from synth.periodic.kernels.chain import WANTED, WEIGHT, count_limits, run_chain
+from synth.periodic.kernels.rates import count_rates, fill_rates
 from synth.periodic.kernels.stages import FIRST, GRADIENT, VALUE, WIDTH
 from synth.periodic.kernels.variables import (
     FIRST_STAGE_SIGN,
@@ -26,7 +27,7 @@ MERIT, DAMPING = range(2)
 
 
 class ChainModel(NamedTuple):
-    """The residuals are the weighted errors on a grid.
+    """The residuals are the weighted errors on a grid, and then those of any rates that count.
 
     The output's offset swings with every long link, and would bend each valley. So the errors
     are taken from their mean, with `shares` as its weights, and `OFFSET` is added to that.
@@ -36,6 +37,8 @@ class ChainModel(NamedTuple):
     grid: Floats
     shares: Floats
     signs: Floats
+    rate_errors: int
+    rate_limits: int
     # What `run_chain` fills.
     angles: Floats
     table: Floats
@@ -45,44 +48,51 @@ class ChainModel(NamedTuple):
 
     @property
     def layout(self) -> Layout:
-        return Layout(len(self.output), len(self.limits))
+        return Layout(len(self.output) + self.rate_errors, len(self.limits) + self.rate_limits)
 
     def mean_errors(self, outputs: Floats) -> Floats:
         return np.einsum("ij,j", outputs - self.grid[WANTED], self.shares)
 
     def evaluate(self, x: Floats, values: Floats) -> None:
-        rules, grid, shares, signs, angles, table, output, own_slopes, limits = self
+        rules, grid, shares, signs, rates, _, angles, table, output, own_slopes, limits = self
         run_chain(x, signs, rules, grid, angles, table, output, own_slopes, limits)
-        offset = x[OFFSET]
+        offset, first = x[OFFSET], len(output) + rates
         for j in range(len(output)):
             offset -= shares[j] * (output[j] - grid[WANTED, j])
         for j in range(len(output)):
             values[j] = grid[WEIGHT, j] * (output[j] + offset - grid[WANTED, j])
         for row in range(len(limits)):
-            values[len(output) + row] = limits[row, VALUE]
+            values[first + row] = limits[row, VALUE]
+        fill_rates(rules, grid, output, 1.0, values[len(output) :], values[first + len(limits) :])
 
     def differentiate(self, x: Floats, values: Floats, slopes: Floats) -> None:
         own, limits, count = self.own_slopes, self.limits, len(self.output)
+        first = count + self.rate_errors
         _chain_back(own, len(self.signs) - FIRST_STAGE_SIGN, self.angles[0])
         for i in range(len(x)):
             mean = -1.0 if i == OFFSET else dot(own[i], self.shares, count)
             for j in range(count):
                 slopes[i, j] = self.grid[WEIGHT, j] * (own[i, j] - mean)
+            errors, excesses = slopes[i, count:], slopes[i, first + len(limits) :]
+            fill_rates(self.rules, self.grid, own[i], 0.0, errors, excesses)
         # Each limit depends on a few variables. Its other slopes stay 0.
         for row in range(len(limits)):
             for k in range(int(limits[row, WIDTH])):
-                slopes[int(limits[row, FIRST]) + k, count + row] = limits[row, GRADIENT + k]
+                slopes[int(limits[row, FIRST]) + k, first + row] = limits[row, GRADIENT + k]
 
 
 def chain_model(size: int, stages: int, rules: Floats, grid: Floats) -> ChainModel:
     """For chains of `size` variables. One thread can use it for any number in turn."""
     count, squares = grid.shape[1], grid[WEIGHT] ** 2
     rows = count_limits(stages, rules[GEAR_DENOMINATOR] > 0)
+    rate_errors, rate_limits = count_rates(rules, count)
     return ChainModel(
         rules=rules,
         grid=grid,
         shares=squares / squares.sum(),
         signs=np.zeros(FIRST_STAGE_SIGN + stages),
+        rate_errors=rate_errors,
+        rate_limits=rate_limits,
         angles=np.zeros((2, count)),
         table=np.zeros((8, FIVE_BAR_SIZE)),
         output=np.zeros(count),

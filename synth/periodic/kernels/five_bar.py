@@ -26,7 +26,7 @@ Links = tuple[float, float, float, float, float]
 
 
 @kernel
-def _joint(
+def find_joint(
     links: Links, side: float, ux: float, uy: float, wx: float, wy: float
 ) -> tuple[float, float, float]:
     """The couplers' joint for these crank directions, and the couplers' cross product."""
@@ -64,12 +64,12 @@ def _lengths(x: Floats, table: Floats) -> None:
 
 
 @kernel
-def _links(table: Floats) -> Links:
+def links_of(table: Floats) -> Links:
     return table[0, 0], table[1, 0], table[2, 0], table[3, 0], table[4, 0]
 
 
 @kernel
-def _pull(
+def pull_on_joint(
     links: Links,
     joint: tuple[float, float, float],
     cranks: tuple[float, float, float, float],
@@ -97,7 +97,7 @@ def _pull(
 @kernel
 def _joint_extremes(x: Floats, side: float, rules: Floats, table: Floats) -> tuple[float, float]:
     """The first crank's angles at which the joint is furthest right and left of the slide."""
-    links, samples = _links(table), int(rules[v.ROD_SAMPLES])
+    links, samples = links_of(table), int(rules[v.ROD_SAMPLES])
     step = math.tau * rules[v.GEAR_DENOMINATOR] / samples
     second_step = math.tau * rules[v.GEAR_NUMERATOR] / samples
     turn = complex(math.cos(step), math.sin(step))
@@ -106,7 +106,7 @@ def _joint_extremes(x: Floats, side: float, rules: Floats, table: Floats) -> tup
     ex, ey = math.cos(x[v.SLIDE_ANGLE]), math.sin(x[v.SLIDE_ANGLE])
     low, high, low_at, high_at, before, middle = 1e300, -1e300, 0.0, 0.0, 0.0, 0.0
     for k in range(samples + 2):
-        jx, jy, _ = _joint(links, side, u.real, u.imag, w.real, w.imag)
+        jx, jy, _ = find_joint(links, side, u.real, u.imag, w.real, w.imag)
         after = jy * ex - jx * ey
         if k > 1 and (middle - before) * (after - middle) <= 0:
             shift = (before - after) / (2 * (before - 2 * middle + after))
@@ -123,7 +123,7 @@ def _joint_extremes(x: Floats, side: float, rules: Floats, table: Floats) -> tup
 def five_bar_limits(x: Floats, side: float, rules: Floats, table: Floats, limits: Floats) -> None:
     """Fill the table of lengths and the limits, after mending a rod that leans too far."""
     _lengths(x, table)
-    links, ratio = _links(table), rules[v.GEAR_NUMERATOR] / rules[v.GEAR_DENOMINATOR]
+    links, ratio = links_of(table), rules[v.GEAR_NUMERATOR] / rules[v.GEAR_DENOMINATOR]
     ex, ey = math.cos(x[v.SLIDE_ANGLE]), math.sin(x[v.SLIDE_ANGLE])
     for row in range(FIVE_BAR_LIMITS):
         limits[row, FIRST], limits[row, WIDTH] = 0, v.FIVE_BAR_SIZE
@@ -131,8 +131,8 @@ def five_bar_limits(x: Floats, side: float, rules: Floats, table: Floats, limits
     for row in range(2):
         second = ratio * angles[row] + x[v.GEAR_PHASE]
         cranks = (math.cos(angles[row]), math.sin(angles[row]), math.cos(second), math.sin(second))
-        joint = _joint(links, side, cranks[0], cranks[1], cranks[2], cranks[3])
-        pull = _pull(links, joint, cranks, -ey, ex)
+        joint = find_joint(links, side, cranks[0], cranks[1], cranks[2], cranks[3])
+        pull = pull_on_joint(links, joint, cranks, -ey, ex)
         limits[row, VALUE] = joint[1] * ex - joint[0] * ey
         for column in range(v.FIVE_BAR_SIZE):
             slope = 0.0
@@ -212,7 +212,7 @@ def five_bar(
 
     The second crank's directions arrive in the slopes' rows `GEAR_PHASE` and `SHARE`.
     """
-    links, rod, scale = _links(table), table[ROD, 0], math.exp(x[v.LOG_SCALE])
+    links, rod, scale = links_of(table), table[ROD, 0], math.exp(x[v.LOG_SCALE])
     slider_side, side = sides
     phase_cos, phase_sin, offset = math.cos(x[v.PHASE]), math.sin(x[v.PHASE]), x[v.SLIDE_OFFSET]
     ex, ey = math.cos(x[v.SLIDE_ANGLE]), math.sin(x[v.SLIDE_ANGLE])
@@ -223,13 +223,13 @@ def five_bar(
         ux = cos[j] * phase_cos + sin[j] * phase_sin
         uy = sin[j] * phase_cos - cos[j] * phase_sin
         wx, wy = slopes[v.GEAR_PHASE, j], slopes[v.SHARE, j]
-        joint = _joint(links, side, ux, uy, wx, wy)
+        joint = find_joint(links, side, ux, uy, wx, wy)
         along, across = joint[0] * ex + joint[1] * ey, joint[1] * ex - joint[0] * ey
         rise = across - offset
         run = slider_side * math.sqrt(max(rod * rod - rise * rise, 1e-6 * rod * rod))
         tilt = rise / run
         nx, ny = scale * (ex + tilt * ey), scale * (ey - tilt * ex)
-        a, d, b, c, f, by_first, by_second = _pull(links, joint, (ux, uy, wx, wy), nx, ny)
+        a, d, b, c, f, by_first, by_second = pull_on_joint(links, joint, (ux, uy, wx, wy), nx, ny)
         slopes[v.PHASE, j] = -by_first - ratio * by_second
         slopes[v.LOG_SCALE, j] = scale * (along + run)
         slopes[v.DYAD, j] = (a + d) * cranks_by[0] + f * ground_by[0]

@@ -43,3 +43,5 @@ GROUND_OVER_GAP = 10.0
     SHORTEST,
     ROD_SAMPLES,
 ) = range(7)
+# Each is followed by the acceleration's. A rate that does not count, or has no limit, has 0.
+RATE_WEIGHTS, RATE_LIMITS, RULES = 7, 9, 11

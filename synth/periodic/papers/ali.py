@@ -22,6 +22,7 @@ from synth.periodic.papers.ali_model import PaperModel
 from synth.periodic.papers.first_slider_crank import first_slider_crank
 from synth.periodic.problem import ChainProblem
 from synth.periodic.results import ChainResults
+from synth.periodic.search.fitting import Fitter
 from synth.progress import Monitor
 from synth.spec.model import Spec
 
@@ -36,7 +37,7 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
             'only the method "best" can search further from a design.', "search.method"
         )
     problem = ChainProblem.of(spec)
-    results = ChainResults(problem)
+    results = ChainResults(Fitter(problem, monitor))
     with contextlib.suppress(Cancelled):
         stalled_at = _add_stages(results, np.random.default_rng(seed), monitor)
         return results.designs(plan.closing_notes(results, stalled_at))

@@ -11,7 +11,7 @@ import numpy as np
 
 from synth.arrays import Floats
 from synth.designs.design import Design
-from synth.designs.response import respond
+from synth.designs.response import fitted_error
 from synth.numerics.norms import RMS
 from synth.numerics.solver import FIRST_DAMPING, Schedule, new_scratch
 from synth.parallel import run_jobs, thread_count
@@ -61,7 +61,7 @@ class Fitter:
         return to_design(self.problem, chains)
 
     def error(self, design: Design) -> float:
-        return respond(design).measure(self.problem.spec.search.minimize)
+        return fitted_error(design)
 
     def suited_to(self, design: Design) -> Fitter:
         """The fitter to go on with, once a design shows what the result will be like."""
@@ -70,7 +70,9 @@ class Fitter:
     def polish(self, chains: Chains) -> Chains:
         """On a fine grid, by the objective itself, and inside the limits if it can be."""
         objective = self.problem.spec.search.minimize
-        fineness = 10 if objective == "max" or self.problem.rough else 5
+        fineness = (
+            10 if objective == "max" or self.problem.rough or self.problem.limits_rates else 5
+        )
         for power in _POLISH_POWERS.get(objective, (2,)):
             chains = self.fit(chains, fineness, _POLISH_STEPS, power, exact=True).chains
         return chains
@@ -139,9 +141,12 @@ def model_of(
     return chain_model(like.x.shape[1], like.stages, rules, grid)
 
 
-def outputs_of(problem: ChainProblem, chains: Chains, samples: int) -> Floats:
+def outputs_of(
+    problem: ChainProblem, chains: Chains, samples: int, *, exact: bool = False
+) -> Floats:
     """A row for each chain, without its offset. Chains are moved into the box, in place."""
-    model, box = model_of(problem, chains, samples), problem.box(chains.gears, chains.stages)
+    model = model_of(problem, chains, samples, exact=exact)
+    box = problem.box(chains.gears, chains.stages)
     space, no_steps = new_scratch(box.shape[1], model.layout), Schedule(RMS, 0.0, 0.0, 0, 0.0)
     scores, outputs = np.ones((len(chains), 2)), np.empty((len(chains), len(model.output)))
     fit_chains(model, chains.x, chains.signs, box, no_steps, space, scores, outputs)

@@ -14,7 +14,7 @@ from synth.periodic.families.geared_five_bar import GearedFiveBar
 from synth.periodic.families.slider_crank import SliderCrank
 from synth.periodic.problem import ChainProblem
 from synth.periodic.results import ChainResults
-from synth.periodic.search.as_built import AsBuiltFitter, making_of
+from synth.periodic.search.as_built import AsBuiltFitter, chain_making
 from synth.periodic.search.fitting import Fitted, Fitter
 from synth.periodic.search.sweep import StageSweep
 from synth.progress import Monitor
@@ -31,9 +31,9 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
     # Searching further with the same seed must not repeat the search.
     history = [zlib.crc32(start.dimensions.model_dump_json().encode())] if start else []
     fitter = Fitter(problem, monitor)
-    if plan.fits_as_built(problem):
-        fitter = AsBuiltFitter(problem, monitor, making_of(problem, spec.build.resolved()))
-    run = _Run(fitter, ChainResults(problem, fitter.error), [seed, *history], terminals, most)
+    if spec.search.minimize == "as-built":
+        fitter = AsBuiltFitter(problem, monitor, chain_making(problem, spec.build.resolved()))
+    run = _Run(ChainResults(fitter), [seed, *history], terminals, most)
     if start:
         run.adopt(start)
     try:
@@ -48,7 +48,6 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
 class _Run:
     """`known` holds the best chains so far, by their count of stages."""
 
-    fitter: Fitter
     results: ChainResults
     entropy: list[int]
     terminals: list[Fraction | None]
@@ -79,12 +78,10 @@ class _Run:
 
         def sweep(number: int, share: float) -> StageSweep:
             entropy, known = [*self.entropy, number], dict(self.known)
-            return StageSweep(self.fitter, self.terminals, share * effort, entropy, known)
+            return StageSweep(self.results.fitter, self.terminals, share * effort, entropy, known)
 
         self._follow(sweep(0, _QUICK_SHARE), monitor.part(0, _QUICK_SHARE))
-        if found := self.results.by_stages:
-            self.fitter = self.fitter.suited_to(found[max(found)].design)
-            self.results.judge_again(self.fitter.error)
+        self.results.suit_fitter()
         if self.results.good_enough:
             self.most = self.results.leading_count - 1
         self._follow(sweep(1, 1), monitor.part(_QUICK_SHARE, 1))
@@ -117,6 +114,6 @@ class _Run:
         runners += [racing[0].chains.take([row]) for row in range(1, len(racing[0].chains))][:3]
         for chains in runners:
             polished = fitter.polish(chains)
-            if self.results.offer(polished, fitter.design):
+            if self.results.offer(polished):
                 self.known[chains.stages] = polished
                 return

@@ -1,0 +1,75 @@
+"""Kernels for a function generator as it would be made."""
+
+import math
+from typing import Any
+
+from synth.function.kernels import variables as v
+from synth.function.kernels.positions import dyad
+from synth.numerics.compiled import kernel
+from synth.numerics.making import Making, Sums, no_sums, with_arm, with_joint
+from synth.numerics.plane import cross, length
+
+# Friction is taken with each joint turning this share as fast as the input and the output together.
+_TURNING = 0.5
+
+
+@kernel
+def _forces(
+    kind: int, shape: Any, driven: complex, output: complex
+) -> tuple[complex, complex, complex, complex]:
+    """For a unit torque on the output: the forces in the two rods, on the input and on the output.
+
+    One loop has only the first rod.
+    """
+    crank, rocker, first, second, _, side, rigid, anchor, _ = shape
+    a, b, far = crank * driven, 1 + rocker * output, 1 + 0j
+    if kind <= v.FIVE_BAR:
+        closing = (a - b) * (1 / cross(b - 1, a - b))
+        return closing, 0j, closing, closing
+    if kind == v.WATT:
+        arm = dyad(a, anchor, first, second, side)[0] - anchor
+        closing, holding = anchor + arm * rigid - b, anchor + arm - a
+        closing *= 1 / cross(b - 1, closing)
+        holding *= -cross(arm * rigid, closing) / cross(arm, holding)
+        return closing, holding, holding, closing
+    turned = kind >= v.STEPHENSON_2_REVERSED
+    if turned:
+        a, b, far = b, a, 0j
+    stays = kind == v.STEPHENSON_3 or kind == v.STEPHENSON_3_REVERSED
+    held, closed = (anchor, b) if stays else (b, far + (b - far) * anchor)
+    arm = dyad(a, held, first, second, side)[0] - a
+    closing, holding = a + arm * rigid - closed, a + arm - held
+    holding *= -cross(arm * rigid, closing) / cross(arm, holding)
+    at_a, at_b = closing + holding, closing if stays else closing + holding
+    torque = cross(closed - far, closing) + (0.0 if stays else cross(held - far, holding))
+    share = 1 / (cross(a - 1, at_a) if turned else torque)
+    on_input, on_output = (at_b, at_a) if turned else (at_a, at_b)
+    return share * closing, share * holding, share * on_input, share * on_output
+
+
+@kernel
+def generator_sums(
+    kind: int, shape: Any, driven: complex, output: complex, making: Making, scale: float
+) -> tuple[Sums, float]:
+    """For a torque of 1 N·mm on the output; and the input's torque, which is the output's speed."""
+    closing, holding, on_input, on_output = _forces(kind, shape, driven, output)
+    crank, rocker, by_scale = scale * shape[0], scale * shape[1], 1 / scale
+    ratio = shape[0] * abs(cross(driven, on_input))
+    turning, twist = _TURNING * (1 + ratio), making.arm_twist * (crank + rocker) / 2
+    both = closing + holding if kind >= v.STEPHENSON_3 else 0j
+    third = closing + holding if kind == v.WATT else 0j
+    if kind == v.STEPHENSON_3 or kind == v.STEPHENSON_3_REVERSED:
+        third = holding
+    sums = no_sums()
+    for force in (closing, closing, holding, holding, both):
+        own = length(force) * by_scale + 0j
+        sums = with_joint(sums, making.pin, twist, own, own, turning)
+    for force, speed in ((on_input, 1.0), (on_output, ratio), (third, turning)):
+        own = length(force) * by_scale + 0j
+        sums = with_joint(sums, making.shaft, 0.0, own, own, speed)
+    sums = with_arm(with_arm(sums, making, crank, ratio, ratio), making, rocker, 1.0, 1.0)
+    # Each pointer is set to its arm through two holes.
+    setting = making.setting * (1 + ratio**2) / making.setting_radius**2
+    buckles = length(closing) * scale * math.fabs(shape[4]) / making.buckling
+    strain = max(sums.strain, buckles)
+    return Sums(sums.variance + setting, sums.play, sums.flex, sums.loss, strain), ratio
