@@ -12,13 +12,16 @@ from export.film import symbols
 from export.film.lettering import Words, capitalised, shortened
 from export.film.shapes import CLEAR, Fit, Shapes, path_of, together
 from export.film.style import Rect, Theme, tint
-from export.film.timeline import reach_drives
+from export.film.timeline import reach_drives, traced_shares
 from export.palette import METAL, body_colour
 from export.skeleton import Skeleton, stage_skeletons
 from synth.arrays import Floats
 from synth.designs.design import Design
 from synth.model.mechanism import GROUND, Pose, Positions
 from synth.target.model import PathTarget
+
+# Around a path, more links than this are drawn thinner, and without the paths of their joints.
+_FEW_LINKS = 7
 
 
 class Diagram:
@@ -50,11 +53,14 @@ class Diagram:
         ]
         if self.target:
             extent.append(self.target.curve)
+        weight *= math.sqrt(min(1, _FEW_LINKS / max(len(skeleton.links), 1))) if self.target else 1
         self.unit = weight * float(np.clip(math.sqrt(min(box.width, box.height)) * 0.27, 0.6, 6.5))
         self.fit = Fit.of(np.concatenate(extent), box.padded(3.4 * self.unit))
         self.backdrop = self._backdrop(reach)
+        self.curves = {point: self.fit(reach[point]) for point in skeleton.traces}
 
-    def frames(self, at: Positions, poses: Mapping[str, Pose]) -> Iterator[Shapes]:
+    def frames(self, at: Positions, poses: Mapping[str, Pose], shares: Floats) -> Iterator[Shapes]:
+        """`shares` say how much of any path has been traced at each pose."""
         skeleton, theme, unit = self.skeleton, self.theme, self.unit
         places = self.fit([at[point] for point in skeleton.points])
         for frame, row in enumerate(places.T.tolist()):
@@ -85,6 +91,7 @@ class Diagram:
                 )
             for point in skeleton.points:
                 if point in skeleton.traces:
+                    symbols.ink(shapes, self.curves[point], shares[frame], spot[point], 0.7 * unit)
                     symbols.output_spot(shapes, spot[point], unit, theme)
                 elif point in self.mechanism.pins:
                     symbols.joint(shapes, spot[point], unit, theme)
@@ -113,7 +120,8 @@ class Diagram:
     def _backdrop(self, reach: Positions) -> Shapes:
         shapes, theme, unit, home = Shapes(), self.theme, self.unit, self.mechanism.home
         skeleton = self.skeleton
-        for point in skeleton.points:
+        crowded = self.target and len(skeleton.links) > _FEW_LINKS
+        for point in () if crowded else skeleton.points:
             if point not in (*skeleton.fixed, *skeleton.traces):
                 shapes.line(self.fit(reach[point]), tint(theme.rule), 0.28 * unit)
         for slide, slot in self.slots.items():
@@ -132,7 +140,8 @@ class Diagram:
             if len(put.points) == 2 and set(put.points) <= set(skeleton.points):
                 pivot = complex(self.fit(home[put.points[0]]))
                 symbols.turning_arrow(shapes, pivot, 3.6 * unit, put.sweep, unit, tint(theme.muted))
-        symbols.paths(shapes, self.target, [reach[p] for p in skeleton.traces], self.fit, unit / 3)
+        traced = [reach[point] for point in skeleton.traces]
+        symbols.paths(shapes, self.target, traced, self.fit, unit / 4, 1.4 * unit)
         return shapes
 
 
@@ -173,8 +182,8 @@ class Diagrams:
 
     def frames(self, drives: Floats) -> Iterator[Shapes]:
         at = self.mechanism.solve(drives)
-        poses = self.mechanism.poses(at)
-        return together(diagram.frames(at, poses) for diagram in self.diagrams)
+        poses, shares = self.mechanism.poses(at), traced_shares(self.mechanism, drives)
+        return together(diagram.frames(at, poses, shares) for diagram in self.diagrams)
 
 
 def _cells(box: Rect, count: int) -> list[Rect]:

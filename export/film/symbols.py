@@ -67,12 +67,19 @@ def paths(
     traced: Iterable[Points],
     place: Callable[[Points], Points],
     width: float,
+    wanted_width: float,
 ) -> None:
-    """Any wanted curve or points, under the curves that are traced."""
+    """Any wanted curve or points, under the whole of the curves that are traced."""
     if target and target.continuous:
-        shapes.line(place(target.curve), tint(WANTED, alpha=0.7), 3.4 * width)
+        shapes.line(place(target.curve), tint(WANTED, alpha=0.7), wanted_width)
     elif target:
         for point in place(target.points):
-            shapes.dot(point, 2.2 * width, tint(WANTED))
+            shapes.dot(point, 0.65 * wanted_width, tint(WANTED))
     for curve in traced:
         shapes.line(place(curve), tint(GENERATED), width)
+
+
+def ink(shapes: Shapes, curve: Points, share: float, tip: complex, width: float) -> None:
+    """The part of a curve that has been traced so far, which ends at `tip`."""
+    drawn = curve[: int(share * (len(curve) - 1)) + 1]
+    shapes.line(np.r_[drawn, tip], tint(GENERATED), width)

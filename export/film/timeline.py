@@ -38,3 +38,10 @@ def reach_drives(mechanism: Mechanism, steps: int = 720) -> Floats:
 
 def _swing(cycles: Floats) -> Floats:
     return (1 - np.cos(2 * np.pi * cycles)) / 2
+
+
+def traced_shares(mechanism: Mechanism, drives: Floats) -> Floats:
+    """How far each of these drives is through those of `reach_drives`; 0 with two inputs."""
+    if len(mechanism.inputs) > 1:
+        return np.zeros(len(drives))
+    return np.clip(np.ravel(drives) / reach_drives(mechanism, 1)[-1, 0], 0, 1)

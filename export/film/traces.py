@@ -10,7 +10,7 @@ from export.assembly import Assembly
 from export.film import symbols
 from export.film.shapes import Shapes
 from export.film.style import Theme
-from export.film.timeline import reach_drives
+from export.film.timeline import reach_drives, traced_shares
 from export.skeleton import tracing_points
 from synth.arrays import Floats, Points
 from synth.designs.design import Design
@@ -35,18 +35,20 @@ class TracedPaths:
 
     def frames(self, drives: Floats, places: Sequence[Placing]) -> Iterator[Shapes]:
         """`places` takes each point's plane, in mm, to the sheet."""
-        paths, spots = Shapes(), list[Points]()
+        paths, spots, curves = Shapes(), list[Points](), list[Points]()
         for place, traced, at in zip(places, self.traced, self._at(drives), strict=True):
 
             def placed(points: Points, place: Placing = place) -> Points:
                 return place(self.scale * points)
 
-            symbols.paths(paths, None if spots else self.target, [traced], placed, 1.8)
+            symbols.paths(paths, None if spots else self.target, [traced], placed, 1.0, 6.0)
             spots.append(placed(at))
-        for frame in range(len(drives)):
+            curves.append(placed(traced))
+        for frame, share in enumerate(traced_shares(self.mechanism, drives)):
             shapes = Shapes()
             shapes.extend(paths)
-            for spot in spots:
+            for spot, curve in zip(spots, curves, strict=True):
+                symbols.ink(shapes, curve, share, spot[frame], 3.2)
                 symbols.output_spot(shapes, spot[frame], 5, self.theme)
             yield shapes
 

@@ -1,11 +1,13 @@
 """Finds the size and the hardware with which a design can be built, or says which would do."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from export.appraisal import built_size
 from export.assembly import Assembly
+from export.footprint import intrusions
 from export.layout.extras import choices, left_out, nothing
 from export.layout.machine import build_machine, plan_machine
 from export.layout.pen import has_room_for_paper
@@ -28,6 +30,7 @@ _THINNEST = 1.5
 _SIZES_TRIED = 12
 # A free size grows this many times to make room for the usual hardware, before that shrinks.
 _SIZES_FOR_USUAL = 5
+_FOR_REGIONS = 2
 
 
 def lay_out(design: Design, monitor: Monitor | None = None) -> Assembly:
@@ -71,11 +74,27 @@ def _require_sensible(design: Design) -> None:
 
 
 def _at_scale(design: Design, scale: float, cramped: bool, monitor: Monitor) -> Assembly:
-    """With the stoutest hardware that fits. If `cramped`, it may shrink and extras may go."""
+    """With the stoutest hardware that fits. If `cramped`, it may shrink and extras may go.
+
+    Of the first few layouts, one that keeps to the spec's regions is taken if there is one.
+    """
+    regions = Regions.of(design.spec.limits, scale)
+    layouts = _layouts(design, scale, cramped, regions, monitor)
+    first = next(layouts)
+    with suppress(Conflict):
+        for assembly in itertools.chain([first], itertools.islice(layouts, _FOR_REGIONS)):
+            if not regions or max(intrusions(assembly, regions).values()) <= 0:
+                return assembly
+    return first
+
+
+def _layouts(
+    design: Design, scale: float, cramped: bool, regions: Regions, monitor: Monitor
+) -> Iterator[Assembly]:
+    """The better ones first. Raises `Conflict` once there are no more."""
     sweep, stout = Sweep.of_travel(design.mechanism, scale), strengthened(design, scale)
     builds = list(dict.fromkeys([stout[-1], stout[len(stout) // 2], stout[0]]))
     builds += lightened(design, scale) if cramped else []
-    regions = Regions.of(design.spec.limits, scale)
     paper = has_room_for_paper(sweep, regions)
     conflict, hopeless = Conflict("nothing was tried"), dict[Build, bool]()
     for given_up in range(len(choices(design.mechanism, builds[0])) if cramped else 1):
@@ -83,18 +102,19 @@ def _at_scale(design: Design, scale: float, cramped: bool, monitor: Monitor) -> 
             for extras in choices(design.mechanism, build, paper)[given_up]:
                 if hopeless.get(build):
                     break
+                problem = LayoutProblem(sweep, build, extras, regions)
                 try:
-                    assembly = build_machine(
-                        design.spec.name, LayoutProblem(sweep, build, extras, regions), monitor
-                    )
+                    assembly = build_machine(design.spec.name, problem, monitor)
                 except Conflict as found:
                     conflict = found
-                    if cramped and build not in hopeless and not isinstance(found, PointerConflict):
+                    of_the_links = not (isinstance(found, PointerConflict) or extras.pen_through)
+                    if cramped and of_the_links and build not in hopeless:
                         bare = _conflict(LayoutProblem(sweep, build, nothing()), monitor)
                         conflict, hopeless[build] = bare or found, bare is not None
                     continue
                 told = left_out(design.mechanism, build, extras, paper)
-                return replace(assembly, warnings=(*told, *assembly.warnings))
+                yield replace(assembly, warnings=(*told, *assembly.warnings))
+                break
     raise conflict
 
 

@@ -23,7 +23,7 @@ from synth.errors import Cancelled, InputError
 from synth.files.design import save_design
 from synth.progress import Monitor, Progress
 
-_WORTH_SAYING = 1.2
+_WORTH_SAYING, _STEPS = 1.2, 360
 
 
 def synth(source: str, seed: int, start: str | None, settings: dict[str, Any], path: Path) -> None:
@@ -63,7 +63,7 @@ def show_better_machine(design: Design, source: str, settings: dict[str, Any]) -
     spec, built = design.spec, appraise(design).analysis
     if spec.search.minimize == "as-built" or spec.dimensions or is_design_file(source):
         return
-    if built.as_built_rms > _WORTH_SAYING * respond(design).measure("rms"):
+    if built.as_built_rms > _WORTH_SAYING * respond(design, _STEPS).measure("rms"):
         console.show(wording.better_machine(source, design.seed, settings))
 
 

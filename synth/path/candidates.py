@@ -10,7 +10,7 @@ import shapely
 
 from synth.arrays import Floats, Points
 from synth.designs.design import Design
-from synth.designs.response import Response, respond
+from synth.designs.response import FINE_STEPS, Response, respond
 from synth.errors import InputError, NoMechanismError
 from synth.model.limits import Margin, body_spans, margins
 from synth.path import encoding
@@ -96,11 +96,11 @@ def check(problem: PathProblem, row: Floats, notes: tuple[str, ...] = ()) -> Pat
 
 
 def assess(
-    problem: PathProblem, row: Floats, design: Design, straying: float
+    problem: PathProblem, row: Floats, design: Design, straying: float, steps: int = FINE_STEPS
 ) -> PathCandidate | None:
     """`straying` is what making adds to the error, in sizes of the path, if that counts."""
     try:
-        response, notes = respond(design), design.notes
+        response, notes = respond(design, steps), design.notes
     except InputError:
         return None
     mechanism, target, size = design.mechanism, problem.target, problem.coordinates.size

@@ -14,7 +14,7 @@ from synth.path.growing.problem import GrowingProblem
 
 _POSES = 24
 # For each start: the linkages that are drawn, and the tracing points that are tried on each.
-_DRAWN, _TRACERS = 3, 6
+_DRAWN, _TRACERS = 3, 4
 # For each dyad that is added, so many are drawn, as few of them keep the transmission angle.
 _DRAWN_FOR_GROWTH = 3
 # A start may come this many radians short of the transmission angle.

@@ -28,7 +28,7 @@ from synth.spec.model import Spec
 # At effort 1, the times that the search climbs through the counts, and the jobs at each count.
 _CLIMBS, _JOBS = 3, 4
 # A job's linkages at the highest count, by its dyads; and the share of that at a lower count.
-_TRIALS = {2: 700, 3: 330, 4: 170, 5: 120, 6: 100, 7: 80}
+_TRIALS = {2: 480, 3: 230, 4: 170, 5: 120, 6: 100, 7: 80}
 _BELOW_THE_TOP = 0.6
 # Of a job's linkages, by their dyads: the share that is random.
 _RANDOM = {1: 1.0, 2: 0.7, 3: 0.4}
@@ -39,6 +39,8 @@ _WORTH_A_DYAD = 0.93
 # The finenesses at which a linkage is finished, until it passes the final check.
 _FINISHES = (4.0, 12.0)
 _SPARES = 2
+# The fit keeps further inside each limit than this many steps could hide.
+_CHECKED_STEPS = 900
 
 
 def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:
@@ -166,9 +168,8 @@ class _Search:
             return None
         try:
             design = to_design(path, ranked.linkages)
-            found = assess(
-                path, ranked.linkages.x[0], design, path.as_built * ranked.scores[0, STRAYING]
-            )
+            straying = ranked.scores[0, STRAYING] if path.as_built else 0.0
+            found = assess(path, ranked.linkages.x[0], design, straying, _CHECKED_STEPS)
         except InputError:
             return None
         return found and (ranked.linkages.dyads, found)

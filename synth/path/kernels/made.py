@@ -96,9 +96,13 @@ def site_excesses(link: FourLinks, site: Site, endless: bool, out: Floats) -> No
         for region in range(len(site.boxes)):
             box, rows = site.boxes[region], out[2 + ROWS_A_REGION * region :]
             rows[0] = depth(box, link.pivot)[0] + site.handle
-            rows[1] = max(rows[1], deepest_on_bar(box, fixed, link.pivot)[0] + site.frame)
-            for row in range(2, 4):
-                own, other = (pin, link.pivot) if row == 2 else (joint, fixed)
-                held = max(deepest_on_bar(box, own, other)[0], depth(box, (pin + joint) * 0.5)[0])
-                rows[row] = max(rows[row], held + site.link, deepest_on_bar(box, own, at.point)[0])
+            for row, start, end, margin, traces in (
+                (1, fixed, link.pivot, site.frame, False),
+                (2, pin, link.pivot, site.link, False),
+                (2, pin, at.point, site.link, True),
+                (3, joint, pin, site.link, False),
+                (3, joint, fixed, site.link, False),
+                (3, joint, at.point, site.link, True),
+            ):
+                rows[row] = max(rows[row], deepest_on_bar(box, start, end, margin, traces)[0])
     out[0], out[1] = (right - left) / site.extent - 1, (high - low) / site.extent - 1

@@ -4,6 +4,11 @@ from typing import NamedTuple
 
 from synth.arrays import Floats
 from synth.numerics.compiled import kernel
+from synth.numerics.plane import length
+
+_STEPS = 8
+# The sine of the least angle at which a link clears an edge that its tracing point is on.
+_RISE = 0.4
 
 
 class Site(NamedTuple):
@@ -33,11 +38,18 @@ def depth(box: Floats, point: complex) -> tuple[float, complex]:
 
 
 @kernel
-def deepest_on_bar(box: Floats, start: complex, end: complex) -> tuple[float, float]:
-    """The greatest depth along a bar, short of its `end`, and the share of the way to there."""
-    worst, where = -1e9, 0.0
-    for step in range(6):
-        own = depth(box, start + (end - start) * (step / 6))[0]
+def deepest_on_bar(
+    box: Floats, start: complex, end: complex, margin: float, traces: bool
+) -> tuple[float, float]:
+    """The greatest depth along a bar, with its margin, and the share of the way to there.
+
+    An `end` that `traces` may run along a region's edge, so long as the bar rises from there.
+    """
+    worst, where, rise = -1e9, 0.0, _RISE * length(end - start)
+    for step in range(_STEPS + (0 if traces else 1)):
+        share = step / _STEPS
+        own = depth(box, start + (end - start) * share)[0]
+        own += min(margin, rise * (1 - share)) if traces else margin
         if own > worst:
-            worst, where = own, step / 6
+            worst, where = own, share
     return worst, where

@@ -257,10 +257,10 @@ def _regions(
             if fixed:
                 margin = site.handle if end == 0 else site.frame
             for j in range(1 if fixed else at.shape[1]):
-                deepest, share = deepest_on_bar(box, at[start, j], at[end, j])
-                if end != tracer and depth(box, at[end, j])[0] > deepest:
-                    deepest, share = depth(box, at[end, j])[0], 1.0
-                excess = _BY_A_SIZE * (deepest + (0.0 if end == tracer else margin))
+                deepest, share = deepest_on_bar(
+                    box, at[start, j], at[end, j], margin, end == tracer
+                )
+                excess = _BY_A_SIZE * deepest
                 if excess > out[row]:
                     place = at[start, j] + (at[end, j] - at[start, j]) * share
                     out[row], slope = excess, depth(box, place)[1] * _BY_A_SIZE
