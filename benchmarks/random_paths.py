@@ -2,13 +2,16 @@
 
 import cmath
 import math
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from synth.designs.design import Design
 from synth.designs.families import family
+from synth.errors import InputError
 from synth.model.limits import body_spans, least_transmission_angle
+from synth.search import synthesize
 from synth.spec.load import make_spec
 from synth.spec.model import Spec
 
@@ -67,3 +70,39 @@ def _dimensions(kind: str, random: np.random.Generator) -> dict[str, Any]:
     return table | (
         {"rocker": length()} if kind == "four-bar" else {"offset": random.normal(0, 0.5)}
     )
+
+
+def random_six_bar(seed: int) -> tuple[Spec, float]:
+    """A spec for the closed curve of a random six-bar, and the curve's size.
+
+    The six-bar is a four-bar with a dyad hung from its coupler, and from its rocker or the ground.
+    """
+    random = np.random.default_rng(seed)
+    while True:
+        places = random.uniform(-90, 90, (8, 2)) * np.array([0, 0.4, 1, 1, 1, 1, 1, 1])[:, None]
+        links = {"ground": "OQ", "crank": "OA", "coupler": "ABC", "rocker": "QB"}
+        links[str(random.choice(["ground", "rocker"]))] += "D"
+        links |= {"tracer": "CEP", "rod": "DE"}
+        points = dict(zip("OAQBCDEP", places.tolist(), strict=True))
+        at = {name: complex(*place) for name, place in points.items()}
+        spans = [abs(at[a] - at[b]) for own in links.values() for a, b in combinations(own, 2)]
+        crank, ground = abs(at["A"]), abs(at["Q"])
+        coupler, rocker = abs(at["B"] - at["A"]), abs(at["B"] - at["Q"])
+        cosines = [coupler**2 + rocker**2 - (ground + way * crank) ** 2 for way in (1, -1)]
+        if min(spans) < 25 or max(map(abs, cosines)) > 1.7 * coupler * rocker:
+            continue
+        table = {"points": points, "links": {name: list(own) for name, own in links.items()}}
+        table |= {"input": ["O", "A"], "sweep": 360, "trace": ["P"]}
+        try:
+            known = {"mechanism": {"type": "linkage"}, "dimensions": table}
+            design = synthesize(make_spec(known | {"target": {"units": "mm"}}))
+        except InputError:
+            continue
+        moved = design.mechanism.solve(design.mechanism.drives(240))
+        size = math.hypot(np.ptp(moved["P"].real), np.ptp(moved["P"].imag))
+        if least_transmission_angle(design.mechanism, moved) > 32 and 130 < size < 300:
+            break
+    target = {"points": np.c_[moved["P"].real, moved["P"].imag].tolist(), "units": "mm"}
+    mapping = {"task": "path", "target": target | {"interpolation": "linear"}}
+    search = {"wanted_error": RECOVERED * size}
+    return make_spec(mapping | {"mechanism": {"links": 6}, "search": search}), size

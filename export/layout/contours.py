@@ -144,6 +144,9 @@ def _without_needless_corners(loop: list[_Edge]) -> Contour:
         bend = cmath.phase((after.end - after.start) / (before.end - before.start))
         return not before.bulge and not after.bulge and abs(bend) < 1e-9
 
+    # Where two capsules all but touch, two edges in a row can start at one place.
+    pairs = zip(loop, [*loop[1:], loop[0]], strict=True)
+    loop = [edge for edge, after in pairs if abs(after.start - edge.start) > _SHORTEST_EDGE / 2]
     kept = [edge for i, edge in enumerate(loop) if not needless(loop[i - 1], edge)]
     return Contour(tuple(edge.start for edge in kept), tuple(edge.bulge for edge in kept))
 

@@ -16,6 +16,8 @@ from synth.numerics.plane import dot, length, squared
 PENALTIES = 2
 # A machine that is strained to twice what it should be counts as this share of its range out.
 _PENALTY = 0.16
+# Of the force on a link's pin, the share that pushes along it, allowing for a wider link.
+_ALONG_A_LINK = 0.6
 
 
 class Joint(NamedTuple):
@@ -94,6 +96,13 @@ def with_arm(sums: Sums, making: Making, arm: float, unit: float, real: float) -
     flex = (making.arm_bend * arm + making.shaft_twist) * unit * real
     strain = max(sums.strain, abs(real) / making.torque)
     return Sums(sums.variance, sums.play, sums.flex + flex, sums.loss, strain)
+
+
+@kernel
+def with_strut(sums: Sums, making: Making, long: float, real: complex) -> Sums:
+    """Add a link that bears this force and could buckle. An arm counts as twice as `long`."""
+    strain = max(sums.strain, _ALONG_A_LINK * length(real) * long * long / making.buckling)
+    return Sums(sums.variance, sums.play, sums.flex, sums.loss, strain)
 
 
 @kernel

@@ -1,12 +1,11 @@
 """Kernels for a function generator as it would be made."""
 
-import math
 from typing import Any
 
 from synth.function.kernels import variables as v
 from synth.function.kernels.positions import dyad
 from synth.numerics.compiled import kernel
-from synth.numerics.making import Making, Sums, no_sums, with_arm, with_joint
+from synth.numerics.making import Making, Sums, no_sums, with_arm, with_joint, with_strut
 from synth.numerics.plane import cross, length
 
 # Friction is taken with each joint turning this share as fast as the input and the output together.
@@ -70,6 +69,6 @@ def generator_sums(
     sums = with_arm(with_arm(sums, making, crank, ratio, ratio), making, rocker, 1.0, 1.0)
     # Each pointer is set to its arm through two holes.
     setting = making.setting * (1 + ratio**2) / making.setting_radius**2
-    buckles = length(closing) * scale * math.fabs(shape[4]) / making.buckling
-    strain = max(sums.strain, buckles)
-    return Sums(sums.variance + setting, sums.play, sums.flex, sums.loss, strain), ratio
+    sums = with_strut(sums, making, 2 * rocker, on_output * by_scale)
+    sums = with_strut(sums, making, 2 * crank, on_input * by_scale)
+    return Sums(sums.variance + setting, sums.play, sums.flex, sums.loss, sums.strain), ratio

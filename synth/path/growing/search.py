@@ -39,6 +39,8 @@ _WORTH_A_DYAD = 0.93
 # The finenesses at which a linkage is finished, until it passes the final check.
 _FINISHES = (4.0, 12.0)
 _SPARES = 2
+# Few links miss by so much that the true distance ranks them otherwise, so more are finished.
+_RIVALS = {1: _POOL, 2: 6, 3: 2}
 # The fit keeps further inside each limit than this many steps could hide.
 _CHECKED_STEPS = 900
 
@@ -154,7 +156,7 @@ class _Search:
             return found
 
         chosen = [
-            self.pools[dyads].linkages[[place]]
+            self.pools[dyads].linkages[place : place + (1 if place else _RIVALS.get(dyads, 1))]
             for dyads, place in sorted(wanted, reverse=True)
             if place < len(self.pools.get(dyads, ()))
         ]

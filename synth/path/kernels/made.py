@@ -14,6 +14,7 @@ from synth.numerics.making import (
     straying,
     with_arm,
     with_joint,
+    with_strut,
 )
 from synth.numerics.plane import cross, dot, length, squared
 from synth.path.kernels import variables as v
@@ -66,8 +67,10 @@ def _sums(
     sums = with_arm(
         sums, making, crank, crank * cross(at.crank, unit), crank * cross(at.crank, real)
     )
+    sums = with_strut(sums, making, max(2 * crank, scale * link.coupler, scale * length(arm)), real)
     moving += 1j * at.coupler * (link.coupler * at.spin)
     if link.kind == v.FOUR_BAR:
+        sums = with_strut(sums, making, 2 * scale * link.third, real_held)
         spin = cross(at.normal, moving) / squared(at.normal)
         sums = with_joint(sums, making.pin, twist * link.third, held, real_held, at.spin - spin)
         return with_joint(sums, making.shaft, 0.0, held, real_held, spin)

@@ -20,6 +20,7 @@ from synth.periodic.kernels.chain import COS, SIN, WANTED, WEIGHT
 from synth.periodic.kernels.fit import DAMPING, MERIT
 from synth.periodic.kernels.five_bar import FIVE_BAR_LIMITS
 from synth.periodic.kernels.made_terminals import (
+    ARM_AS_A_STRUT,
     MOST_OF_A_LEVER,
     REAL_TORQUE,
     SHIFT,
@@ -231,7 +232,8 @@ def _back_through_stage(
     give_in, give_out = parts.arm_bend * crank, parts.arm_bend * follower + parts.shaft_twist
     setting_in = parts.setting / max(crank, parts.setting_radius) ** 2
     setting_out = parts.setting / max(follower, parts.setting_radius) ** 2
-    by_force, by_torque = 1 / min(making.force, parts.buckling / coupler**2), 1 / parts.torque
+    strut = max(coupler, ARM_AS_A_STRUT * max(crank, follower))
+    by_force, by_torque = 1 / min(making.force, parts.buckling / strut**2), 1 / parts.torque
     torques, real_torques, variance = sums[TORQUE], sums[REAL_TORQUE], sums[VARIANCE]
     shift, strained, at_crank, at_follower = (
         sums[SHIFT],

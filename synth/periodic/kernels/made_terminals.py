@@ -21,6 +21,8 @@ from synth.periodic.kernels.stages import GRADIENT, VALUE
 TORQUE, REAL_TORQUE, VARIANCE, SHIFT, STRAIN, SUMS = range(6)
 # Friction may take this share of a lever, beyond which the link is as good as locked.
 MOST_OF_A_LEVER = 0.9
+# An arm is free at one end, and only some of its pin's force is along it.
+ARM_AS_A_STRUT = 1.8
 # Of what a link adds whose two ends are on arms, for one that has only one end on an arm.
 _ONE_ARM = 0.7
 # The share of the torque between two gears that their teeth lose, and push their shafts apart with.
@@ -89,7 +91,7 @@ def made_slider_crank(
     phase_cos, phase_sin = math.cos(x[v.PHASE]), math.sin(x[v.PHASE])
     give = making.give + parts.arm_twist * crank
     setting = parts.setting / max(crank, parts.setting_radius) ** 2
-    bearable = min(making.force, parts.buckling * (shortness / crank) ** 2)
+    bearable = min(making.force, parts.buckling / (crank * max(1 / shortness, ARM_AS_A_STRUT)) ** 2)
     for j in range(len(cos)):
         tx = cos[j] * phase_cos + sin[j] * phase_sin
         ty = sin[j] * phase_cos - cos[j] * phase_sin

@@ -17,6 +17,7 @@ from synth.numerics.making import (
     straying,
     with_arm,
     with_joint,
+    with_strut,
 )
 from synth.numerics.plane import length
 from synth.path.growing.kernels.kinematics import Motion, home, new_motion, owner, react, solve
@@ -96,5 +97,8 @@ def _sums(model: Strays, x: Floats, j: int, ahead: complex, torque: float, speed
         link = length(home(x, tip) - home(x, point))
         joint = making.shaft if motion.hosts[point] == GROUND else making.pin
         sums = with_joint(sums, joint, making.arm_twist * scale * link, unit, real, spin)
+        sums = with_strut(
+            sums, making, (2 if motion.hosts[point] == GROUND else 1) * scale * link, real
+        )
     crank = scale * length(home(x, 1) - home(x, 0))
     return with_arm(sums, making, crank, scale * torque, scale * speed)
