@@ -10,7 +10,6 @@ from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from linktui import sources
-from synth import search
 from synth.designs import summary, tuning
 from synth.designs.design import Design
 from synth.errors import InputError, LayoutError, LinktuiError
@@ -69,11 +68,13 @@ def synthesize(
     `settings` changes keys of the spec, by their dotted names. Setting `stop` ends the search
     with the best so far.
     """
+    from export.choice import find_design
+
     if isinstance(seed, bool) or not isinstance(seed, Integral):
         raise InputError(f"The seed is {seed!r}. Give a whole number from 0 up.")
     asked = sources.spec_with(_spec(spec), settings or {})
     earlier = None if start is None else _design(start)
-    return search.synthesize(asked, int(seed), _monitor(progress, stop), earlier)
+    return find_design(asked, int(seed), _monitor(progress, stop), earlier)
 
 
 def candidates(design: Design | Place) -> list[dict[str, Any]]:

@@ -279,6 +279,8 @@ def _errors(design: Design, figures: Mapping[str, float]) -> str:
     for rate in "velocity", "acceleration":
         if f"{rate}_rms" in figures:
             text += f", {rate} {figures[f'{rate}_rms']:.3g} rms"
+    if figures.get("points_max", 0) > 1.05 * figures["max"]:
+        text += f", up to {figures['points_max']:.4g}{unit} from the given points"
     if "rotation_degrees" in figures:
         text += f", coupler's turn {figures['rotation_degrees']:.3g}°"
     return text

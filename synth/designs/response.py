@@ -102,6 +102,9 @@ def error_figures(design: Design, response: Response) -> dict[str, float]:
         figures["max_degrees"] = float(np.degrees(figures["max"] / abs(output.scale)))
     elif not target.continuous or target.timing is not None:
         figures["sum_squares"] = float(np.sum(response.misses**2))
+    elif design.spec.target.points is not None:
+        # Smoothing may have moved the curve away from the points that the user gave.
+        figures["points_max"] = float(_distances(target.points, response.generated).max())
     return figures
 
 

@@ -50,7 +50,7 @@ class Regions:
 
     def allow(self, points: Points, margin: float) -> np.ndarray:
         """Which points are at least `margin` on the right side of every edge."""
-        return (self.depths(points) <= -margin).all(axis=0)
+        return np.asarray((self.depths(points) <= -margin).all(axis=0))
 
     def intrusions(self, points: Points) -> dict[str, float]:
         """The greatest depth, by the key of `[limits]` that has the region."""

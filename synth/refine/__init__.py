@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 from synth.designs.design import Design
 from synth.designs.response import fitted_error
-from synth.designs.sizing import fixed_scale
-from synth.designs.tuning import parameters
+from synth.designs.sizing import fixed_scale, is_grown
+from synth.designs.tuning import named, parameters
 from synth.errors import InputError, NoMechanismError
 from synth.model.limits import longest_link
-from synth.progress import Monitor
+from synth.progress import COMPILING, Monitor
 from synth.refine.as_built import AsBuiltProblem, comparable_error
 from synth.refine.polish import better, faults, polish
 from synth.refine.problem import RefineProblem
@@ -34,7 +34,10 @@ def refine(design: Design, locked: Iterable[str] = (), monitor: Monitor | None =
     monitor, locked = monitor or Monitor(), list(locked)
     objective = design.spec.search.minimize
     iterations = _iterations([design])
-    if objective == "as-built":
+    if is_grown(design.spec) and (grown := _grown(design, locked, monitor)):
+        best: Design | None = grown
+        reached = grown
+    elif objective == "as-built":
         longest = longest_link(design.mechanism)
         best, reached = _as_built(design, locked, longest, iterations, monitor, "Optimizing")
     else:
@@ -74,6 +77,18 @@ def _simplest_first(designs: list[Design]) -> list[Design]:
     level = [one for one in ranked if one in sound and error[one] <= _AS_GOOD * error[ranked[0]]]
     leader = min(level, key=lambda one: len(one.mechanism.loops), default=None)
     return sorted(ranked, key=lambda one: one is not leader)
+
+
+def _grown(design: Design, locked: list[str], monitor: Monitor) -> Design | None:
+    """The better design within the limits, if the search's own fit takes it and gives one."""
+    from synth.numerics.compiled import on_compile
+    from synth.path.growing.refining import refine_grown
+
+    monitor.report(0, "Optimizing")
+    with on_compile(lambda: monitor.report(0, COMPILING)):
+        reached = refine_grown(design, named(design, locked), monitor)
+    error = comparable_error if design.spec.search.minimize == "as-built" else fitted_error
+    return reached and better(design, reached, error)
 
 
 def _nominal(

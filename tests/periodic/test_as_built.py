@@ -78,3 +78,16 @@ def test_the_leader_has_the_least_stages_asked_for():
 def test_more_stages_at_least_than_at_most_is_refused():
     with pytest.raises(InputError, match="least_drag_links"):
         synthesize(chain_spec(stages=2, mechanism={"least_drag_links": 3}))
+
+
+def test_a_geared_five_bar_is_fitted_as_built_too():
+    tables = {"target": {"expression": "30*sin(theta) + 25*sin(2*theta)", "units": "mm"}}
+    tables |= {"mechanism": {"gear_ratio": "-2:1", "drag_links": 1}, "build": BEARINGS}
+    made, drawn = (
+        synthesize(make_spec(tables | {"search": {"minimize": minimize, "effort": 0.1}}))
+        for minimize in ("as-built", "rms")
+    )
+    problem, build = ChainProblem.of(made.spec), strengthened(made, 1.0)[-1]
+    quick = AsBuiltFitter(problem, Monitor(), chain_making(problem, build)).error(made)
+    assert quick == pytest.approx(as_built_error(made, 1.0, build), rel=0.3)
+    assert as_built_error(made) < as_built_error(drawn)

@@ -1,5 +1,6 @@
 """Between a grown linkage's rows and a design of the type `linkage`."""
 
+import inspect
 import itertools
 import math
 from typing import Any
@@ -15,6 +16,8 @@ from synth.path.growing.linkages import Linkages, is_sound
 from synth.path.problem import PathProblem
 
 _FIXED, _MOVING, _TRACER = "OQRSTUVW", "ABCDEFGHJKLMNXYZabcdefg", "P"
+# The kernel's own source, which runs with nothing to compile.
+_owner = inspect.unwrap(owner)
 
 
 def to_design(problem: PathProblem, linkages: Linkages) -> Design:
@@ -28,9 +31,9 @@ def to_design(problem: PathProblem, linkages: Linkages) -> Design:
         # A prescribed pivot keeps the digits that were typed.
         if isinstance(place, tuple):
             points[name] = place
-    members = [
-        [p for p in range(len(hosts)) if _owner(p, len(hosts)) == link] for link in _links(hosts)
-    ]
+    members: list[list[int]] = [[] for _ in range(2 * linkages.dyads + 2)]
+    for point in range(len(hosts) - 1):
+        members[_owner(point, len(hosts))].append(point)
     links = {}
     counts = {"rocker": itertools.count(1), "coupler": itertools.count(1)}
     for link, own in enumerate(members):
@@ -49,16 +52,11 @@ def to_design(problem: PathProblem, linkages: Linkages) -> Design:
     return Design(problem.spec, LINKAGE, family("path", LINKAGE).read(table))
 
 
-def _links(hosts: list[int]) -> range:
-    return range(2 * (len(hosts) // 3) + 2)
+def in_order(problem: PathProblem, design: Design) -> tuple[Linkages, list[str]] | None:
+    """A design's row, and its points' names in the row's order.
 
-
-# The kernel's own source runs as it stands, with nothing to compile.
-_owner = owner.__wrapped__  # type: ignore[attr-defined]
-
-
-def from_design(problem: PathProblem, design: Design) -> Linkages | None:
-    """None unless it is a crank and pin-jointed dyads that all move its tracing point."""
+    None unless it is a crank and pin-jointed dyads that all move its tracing point.
+    """
     mechanism = design.mechanism
     if not mechanism.traces_path or 2 * len(mechanism.transmission) + 2 != len(mechanism.bodies):
         return None
@@ -80,4 +78,4 @@ def from_design(problem: PathProblem, design: Design) -> Linkages | None:
     places = problem.coordinates.inward(np.array([[mechanism.home[point] for point in points]]))
     sweep = mechanism.inputs[0].sweep
     sweep = math.copysign(float(np.clip(abs(sweep), *problem.sweeps)), sweep)
-    return Linkages.of(np.array([sweep]), places, np.array([hosts]))
+    return Linkages.of(np.array([sweep]), places, np.array([hosts])), points

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.arrays import Flags, Floats
 from synth.numerics.solver import Schedule, new_scratch
 from synth.path.growing.kernels.fit import BROKEN, ERROR, SCORES, STRAYING, fit_rows, grown_model
 from synth.path.growing.linkages import Linkages
@@ -75,8 +75,11 @@ class Ranked:
 
 @dataclass(frozen=True, eq=False)
 class Fitter:
+    """`locked` flags the variables that may not move."""
+
     problem: GrowingProblem
     monitor: Monitor
+    locked: Flags | None = None
 
     def race(self, linkages: Linkages) -> Ranked:
         """Short descents for all, and ever longer ones for those that do best."""
@@ -118,6 +121,8 @@ class Fitter:
         x, hosts = linkages.x.copy(), np.ascontiguousarray(linkages.hosts)
         scores, work = np.full((len(x), SCORES), np.inf), new_scratch(x.shape[1], model.layout)
         bounds = problem.bounds(linkages, pivots=not stage.along_weight)
+        if self.locked is not None:
+            bounds[:, :, self.locked] = x[:, None, self.locked]
         schedule = Schedule(stage.power, stage.stiffness, _NEGLIGIBLE, stage.steps, stage.tolerance)
         size = _STEPS_A_CALL // (stage.steps + 4)
         for first in range(0, len(x), size):

@@ -14,7 +14,7 @@ from synth.designs.design import Design
 from synth.errors import InputError
 from synth.parallel import run_jobs
 from synth.path.candidates import PathCandidate, assess, refusal
-from synth.path.growing.encoding import from_design, to_design
+from synth.path.growing.encoding import in_order, to_design
 from synth.path.growing.fitting import Fitter, Ranked
 from synth.path.growing.kernels.fit import ERROR, STRAYING
 from synth.path.growing.kernels.variables import FLOOR
@@ -80,7 +80,7 @@ class _Search:
         """The start's candidates stand too, so nothing is lost by searching further."""
         path = self.problem.path
         for design in (one for one in start.candidates if one.spec.task == "path"):
-            own = from_design(path, design)
+            own, _ = in_order(path, design) or (None, None)
             if own is not None and own.dyads <= self.most:
                 own.x[:, FLOOR] = self.problem.shortest
                 for ranked in self.fitter.rank(own), self.fitter.settle(own):

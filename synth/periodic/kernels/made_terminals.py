@@ -22,7 +22,7 @@ TORQUE, REAL_TORQUE, VARIANCE, SHIFT, STRAIN, SUMS = range(6)
 # Friction may take this share of a lever, beyond which the link is as good as locked.
 MOST_OF_A_LEVER = 0.9
 # An arm is free at one end, and only some of its pin's force is along it.
-ARM_AS_A_STRUT = 1.8
+ARM_AS_A_STRUT = 1.5
 # Of what a link adds whose two ends are on arms, for one that has only one end on an arm.
 _ONE_ARM = 0.7
 # The share of the torque between two gears that their teeth lose, and push their shafts apart with.
