@@ -138,10 +138,25 @@ def test_make_writes_a_folder_with_the_options_given(run, folder):
     assert (folder / "out/still.png").read_bytes()[16:24] == bytes.fromhex("00000140000000f0")
 
 
+@pytest.mark.xdist_group("function")
+def test_make_leads_with_the_best_logarithm_once_made_and_pick_shows_each(run, folder):
+    (folder / "log.toml").write_text('[target]\nexpression = "log10(x)"\nx = [1, 2]\n')
+    ran = run("make log.toml --formats svg --set search.effort=0.05 --set mechanism.type=four-bar")
+    assert ran.out.startswith("It will run")
+    assert "For the best machine" not in ran.out
+    made, *_, exact = rows = linktui.candidates("out/design.json")
+    assert exact["error"] == min(row["error"] for row in rows)
+    assert made["as_built"] < exact["as_built"] / 2
+    assert all(row["layers"] and row["parts"] and min(row["size"]) > 50 for row in rows)
+
+
+@pytest.mark.xdist_group("function")
 def test_make_warns_that_an_exact_logarithm_is_not_exact_once_made(run, folder):
     (folder / "log.toml").write_text('[target]\nexpression = "log10(x)"\nx = [1, 2]\n')
-    ran = run("make log.toml --formats dxf --set search.effort=0.05")
+    ran = run("make log.toml --formats dxf --set search.effort=0.05 --set search.minimize=rms")
     assert ran.status == 0
+    settings = "--set search.effort=0.05 --set search.minimize=as-built"
+    assert f"linktui make log.toml -o machine {settings}" in ran.out
     assert re.match(r"It will (miss its accuracy|break|bind)", ran.out)
     assert f"Warning: {ran.out.splitlines()[0]}" in ran.err
     designed, made = re.search(r"(\S+)% of range\)\n +As built.*?(\S+)% of", ran.out).groups()
@@ -154,7 +169,7 @@ def test_progress_that_gives_an_error_gives_it_as_built_too(run, monkeypatch):
         monitor.report(0.5, "Searching: rms error 0.01", found)
         return found
 
-    monkeypatch.setattr("linktui.cli.designing.synthesize", search)
+    monkeypatch.setattr("linktui.cli.designing.find_design", search)
     monkeypatch.setattr("linktui.cli.progress._SECONDS_BETWEEN_LINES", 0)
     assert re.search(r"rms error 0.01; as built \S+ \(\S+°", run("synth spec.toml").err)
 

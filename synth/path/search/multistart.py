@@ -59,7 +59,8 @@ def _size_notes(board: Leaderboard) -> Iterator[str]:
     if total_excess(best.row[None], _with_room(rules, 1.02))[0] < _PRESSED:
         return
     polisher = Polisher(problem, _with_room(rules, 0.5), board.monitor)
-    freed = check(problem, polisher.settle(polisher.adopt([best.row], MEDIUM)).rows[0])
+    settled = polisher.settle(polisher.adopt([best.row], MEDIUM))
+    freed = check(problem, polisher.finish(settled, tether=False).rows[0])
     if freed and not freed.faults and freed.error < _WORTH_A_NOTE * best.error:
         stated = stated_sizes(problem.spec)
         smaller = f"Leave out {' and '.join(stated)}, or trace" if stated else "Trace"

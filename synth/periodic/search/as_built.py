@@ -97,7 +97,10 @@ class AsBuiltFitter(Fitter):
 
 def chain_making(problem: ChainProblem, build: Build) -> ChainMaking:
     parts = making_of(problem.spec, build, problem.unit)
-    pin, shaft, shortest = parts.pin, parts.shaft, ROOM_FOR_PINS * build.shortest_link
+    # A link that is widened for stiffness needs no more length for its pins.
+    narrow = replace(build, link_width=fits_of(build).eye + 2 * build.least_web)
+    room = max(narrow.shortest_link, problem.spec.build.resolved().shortest_link)
+    pin, shaft, shortest = parts.pin, parts.shaft, ROOM_FOR_PINS * room
     reach = _LINKS_OF_REACH * shortest / parts.scale if parts.scale else 0.0
     radius = max(2 * _STROKES_OF_REACH, reach)
     if problem.spec.limits.max_length:
