@@ -17,7 +17,7 @@ from export.layout.problem import LayoutProblem
 from export.layout.setting import key_of, settings, tell_setting, use_setting_pins
 from export.layout.standoffs import FOOT_HEIGHT, standoff_lengths
 from export.outline import Circle, Profile
-from synth.hardware.fits import DECK_SPACE, END_GAP, Key
+from synth.hardware.fits import END_GAP, Key
 from synth.model.mechanism import GROUND
 
 _MOST_LIFT = 3.0
@@ -51,7 +51,7 @@ class Stack:
         self.marks: dict[Piece, str] = {}
 
     def deck_top(self, deck: int) -> float:
-        return self.decks[deck] + 2 * self.problem.build.thickness + DECK_SPACE
+        return self.decks[deck] + 2 * self.problem.build.thickness + self.problem.build.deck_space
 
     def layer_height(self, bay: int, layer: int) -> float:
         fits = self.joints.fits
@@ -106,7 +106,10 @@ class Stack:
                 for level in [self.deck_under(piece)]
             )
             use_setting_pins(
-                self.problem, self.placing, max(shafts.values()), reach + DECK_SPACE + 15
+                self.problem,
+                self.placing,
+                max(shafts.values()),
+                reach + self.problem.build.deck_space + 15,
             )
 
     def _lift(self, bay: Bay, height: float, spare: float) -> float:

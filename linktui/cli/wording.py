@@ -1,6 +1,7 @@
 """Results as text."""
 
 import json
+import math
 import re
 import shlex
 from collections import Counter
@@ -44,19 +45,14 @@ def candidates(design: Design, rows: Sequence[Mapping[str, Any]]) -> str:
             str(row["index"]),
             row["title"],
             "no target" if row["error"] is None else _number(row["error"]) + _unit(one),
-            _briefly(one, row["as_built"]) + ("" if row["parts"] else ", estimated"),
+            _made(one, row["scale"], row["as_built"] or math.inf)
+            + ("" if row["parts"] else ", estimated"),
             f"{row['transmission_angle']:.0f}°",
             *_as_made(one, row),
         )
         for one, row in zip(design.candidates, rows, strict=True)
     )
     return columns([(*heads, "Size", "Layers", "Parts", "Efficiency", "Verdict"), *cells])
-
-
-def _briefly(design: Design, error: float | None) -> str:
-    if error is None or exceeds_range(design, error):
-        return "over the range"
-    return _number(error, 3) + _unit(design)
 
 
 def _as_made(design: Design, row: Mapping[str, Any]) -> list[str]:

@@ -8,10 +8,10 @@ from synth.analysis.survey import MM_PER_M, USUAL_FORCE, USUAL_TORQUE
 from synth.analysis.typical import overhang
 from synth.designs.sizing import fixed_scale, least_size
 from synth.hardware.catalogue import HUBS, MM_PER_UNIT
-from synth.hardware.fits import DECK_SPACE, fits_of
+from synth.hardware.fits import fits_of
 from synth.hardware.materials import materials
 from synth.numerics.making import Joint, Making
-from synth.spec.build import Build
+from synth.spec.build import DECK_SPACES, Build
 from synth.spec.model import Spec
 
 # A fit keeps this far from the parts' limits, and above this efficiency, unless that costs much.
@@ -24,8 +24,8 @@ _LAYERS_APART = 1.5
 
 
 def widened(spec: Spec, factor: float) -> Build:
-    """The usual hardware, with wider links unless the spec states their width."""
-    build = spec.build.resolved()
+    """The usual hardware, with deep decks, and wider links unless the spec states their width."""
+    build = replace(spec.build.resolved(), deck_space=DECK_SPACES[-1])
     return build if spec.build.link_width else replace(build, link_width=factor * build.link_width)
 
 
@@ -42,7 +42,7 @@ def making_of(spec: Spec, build: Build, unit: float = 1.0) -> Making:
     """For arms that stand on hubs beside their deck, and lengths that are multiples of `unit`."""
     fits, strip, limits = fits_of(build), Strip.of(build), spec.limits
     sheet, steel, pin, shaft = build.properties, materials()["steel"], fits.pin, fits.shaft
-    lever, span = _LAYERS_APART * fits.pitch, DECK_SPACE + build.thickness
+    lever, span = _LAYERS_APART * fits.pitch, build.deck_space + build.thickness
     beyond, free_pin = overhang(fits) + lever, lever - build.thickness / 2
     # What the two bearings of a shaft bear of a force on its arm's pin.
     near, far = 1 + beyond / span, beyond / span

@@ -13,7 +13,7 @@ from synth.designs.design import Design
 from synth.hardware.catalogue import HUBS, MM_PER_UNIT
 from synth.hardware.fits import fits_of
 from synth.model.limits import moving_sides
-from synth.spec.build import Build, BuildSpec
+from synth.spec.build import DECK_SPACES, Build, BuildSpec
 
 _STEPS = 120
 # Sizes are raised until the load could be this many times as great.
@@ -41,9 +41,10 @@ def strengthened(design: Design, scale: float) -> list[Build]:
     sizes = _Sizes(design, scale)
     survey, worthwhile = Survey(design, scale, _STEPS), _worthwhile(design)
     found = [_trial(survey, sizes.usual)]
+    decks = ["deck_space"] if design.spec.search.minimize == "as-built" else []
     while (now := found[-1]) and len(found) <= _MOST_RAISES:
         weak = [now.worst.remedy] if now.worst.share * _MARGIN > 1 else []
-        for key in dict.fromkeys([*weak, *now.softest]):
+        for key in dict.fromkeys([*weak, *now.softest, *decks]):
             larger = sizes.raised(now.build, key)
             trial = larger and _trial(survey, larger)
             if trial and _better(trial, now, key in weak, worthwhile):
@@ -140,6 +141,9 @@ class _Sizes:
     def raised(self, build: Build, key: str) -> Build | None:
         if key == "hub_screws":
             return replace(build, hub_screws=4) if build.hub_screws < 4 else None
+        if key == "deck_space":
+            deepest = replace(build, deck_space=DECK_SPACES[-1])
+            return None if deepest == build else deepest
         if key not in self.open:
             return None
         if key == "link_width":
@@ -155,5 +159,8 @@ class _Sizes:
         if fits_of(larger).eye + 2 * larger.least_web > larger.link_width + larger.running_fit:
             return None
         return replace(
-            larger, link_width=max(larger.link_width, build.link_width), hub_screws=build.hub_screws
+            larger,
+            link_width=max(larger.link_width, build.link_width),
+            hub_screws=build.hub_screws,
+            deck_space=build.deck_space,
         )

@@ -14,7 +14,7 @@ from synth.analysis.structure import (
     Wheel,
     pin_owner,
 )
-from synth.hardware.fits import DECK_SPACE, Fits, Key, fits_of
+from synth.hardware.fits import Fits, Key, fits_of
 from synth.model.mechanism import GROUND, GearPair, Mechanism
 from synth.spec.build import Build
 
@@ -39,7 +39,7 @@ class _Typical:
     def __init__(self, mechanism: Mechanism, build: Build, scale: float) -> None:
         self.mechanism, self.scale, self.fits = mechanism, scale, fits_of(build)
         fits, self.thickness = self.fits, build.thickness
-        self.bearing = (DECK_SPACE + self.thickness) / 2
+        self.bearing = (build.deck_space + self.thickness) / 2
         self.arm = self.bearing + overhang(fits)
         self.guides = {slide.guide: slide for slide in mechanism.slides if slide.guide != GROUND}
         self.driven = {mechanism.body_with(*put.points[-2:]) for put in mechanism.inputs}

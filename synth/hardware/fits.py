@@ -29,8 +29,6 @@ from synth.spec.build import Build
 TOOTH_GAP = 0.1
 # The least room along an axle between things that move past each other.
 END_GAP = 0.5
-# Between the two plates of a deck. The further apart a shaft's bearings are, the less it tilts.
-DECK_SPACE = 20.0
 # The phase between two arms that the setting pins aim for, as three standard deviations.
 WANTED_PHASE = math.radians(0.1)
 

@@ -16,6 +16,9 @@ _PLAIN_DIAMETERS = {
     "in": tuple(25.4 * sixteenths / 16 for sixteenths in (2, 3, 4, 5, 6, 8, 10)),
 }
 
+# Between the two plates of a deck. The further apart a shaft's bearings are, the less it tilts.
+DECK_SPACES = (20.0, 40.0)
+
 MaterialName = Literal["acrylic", "plywood", "steel", "aluminium", "printed"]
 JointKind = Literal["plain", "bearings"]
 Drive = Literal["hand", "shaft", "nema17"]
@@ -28,7 +31,7 @@ class Build:
 
     `properties` are the material's, with the spec's own figures in place of the table's.
     `keying` is what holds arms on shafts: the strongest hub, the smallest, or only adhesive.
-    That, `hub_screws` and a plain slider's `wide_shoes` are the layout's to choose.
+    That, `hub_screws`, `deck_space` and a plain slider's `wide_shoes` are the layout's to choose.
     """
 
     material: MaterialName
@@ -50,6 +53,7 @@ class Build:
     keying: Keying = "clamp"
     hub_screws: int = 2
     wide_shoes: bool = True
+    deck_space: float = DECK_SPACES[0]
 
     @property
     def shortest_link(self) -> float:

@@ -104,7 +104,7 @@ def test_ctrl_c_keeps_the_best_so_far_beside_the_destination(run, folder, monkey
         assert monitor.stop.wait(60)
         raise linktui.Cancelled
 
-    monkeypatch.setattr("linktui.cli.designing.synthesize", search)
+    monkeypatch.setattr("linktui.cli.designing.find_design", search)
     ran = run("synth spec.toml")
     assert (ran.status, "design.stopped.json" in ran.err) == (130, True)
     assert linktui.load_design("design.stopped.json").type == "watt-2"

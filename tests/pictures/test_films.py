@@ -2,6 +2,7 @@
 
 import subprocess
 import tracemalloc
+from contextlib import suppress
 from xml.etree import ElementTree
 
 import imageio_ffmpeg
@@ -63,7 +64,11 @@ def encoders(monkeypatch):
         started.append(process)
 
     monkeypatch.setattr(subprocess.Popen, "__init__", record)
-    return started
+    yield started
+    # imageio leaves the pipe to an encoder that has died for the garbage collector to close.
+    for process in (one for one in started if one.stdin):
+        with suppress(OSError):
+            process.stdin.close()
 
 
 def test_the_mp4_is_h264_that_a_browser_can_stream(film):
