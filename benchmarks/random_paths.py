@@ -91,7 +91,10 @@ def random_six_bar(seed: int) -> tuple[Spec, float]:
         cosines = [coupler**2 + rocker**2 - (ground + way * crank) ** 2 for way in (1, -1)]
         if min(spans) < 25 or max(map(abs, cosines)) > 1.7 * coupler * rocker:
             continue
-        table = {"points": points, "links": {name: list(own) for name, own in links.items()}}
+        table: dict[str, Any] = {
+            "points": points,
+            "links": {name: list(own) for name, own in links.items()},
+        }
         table |= {"input": ["O", "A"], "sweep": 360, "trace": ["P"]}
         try:
             known = {"mechanism": {"type": "linkage"}, "dimensions": table}

@@ -128,7 +128,7 @@ def _leader(found: list[Design], seen: dict[Design, Outlook], monitor: Monitor) 
         return best
     promise = _promise(found, as_built)
     for tried, design in enumerate(sorted(promise, key=promise.__getitem__)[:_MOST_LAID_OUT]):
-        if best and works(best) and (tried >= _RIVALS or promise[design] > _BETTER * cost(best)):
+        if best and works(best) and (tried >= _RIVALS or promise[design] > cost(best) / _BETTER):
             break
         if look_at(design):
             if not as_built:

@@ -23,10 +23,12 @@ _OF_A_LIMIT = 0.8
 _LAYERS_APART = 1.5
 
 
-def widened(spec: Spec, factor: float) -> Build:
-    """The usual hardware, with deep decks, and wider links unless the spec states their width."""
-    build = replace(spec.build.resolved(), deck_space=DECK_SPACES[-1])
-    return build if spec.build.link_width else replace(build, link_width=factor * build.link_width)
+def widened(spec: Spec, factor: float, shaft: float | None = None) -> Build:
+    """The usual hardware with deep decks and, where those are open, wider links and this shaft."""
+    asked, build = spec.build, replace(spec.build.resolved(), deck_space=DECK_SPACES[-1])
+    if shaft and shaft in asked.diameters("shaft_diameter") and not asked.shaft_diameter:
+        build = replace(build, shaft_diameter=shaft)
+    return build if asked.link_width else replace(build, link_width=factor * build.link_width)
 
 
 def lightest(spec: Spec) -> Build:

@@ -104,7 +104,8 @@ def error_figures(design: Design, response: Response) -> dict[str, float]:
         figures["sum_squares"] = float(np.sum(response.misses**2))
     elif design.spec.target.points is not None:
         # Smoothing may have moved the curve away from the points that the user gave.
-        figures["points_max"] = float(_distances(target.points, response.generated).max())
+        traced = np.asarray(response.generated, complex)
+        figures["points_max"] = float(_distances(target.points, traced).max())
     return figures
 
 

@@ -21,8 +21,6 @@ from synth.spec.model import Spec
 
 # At effort 1: the starts that all the kinds share, and how many a kind takes in one round.
 _STARTS, _ROUND = 1600, 125
-# The error as built has fewer valleys, and each step costs more.
-_AS_BUILT_STARTS = 0.6
 _ALTERNATIVES = 4
 # The least swing, in degrees, of a further candidate that loses less when it is built.
 _WIDE_SWING = 90
@@ -105,8 +103,6 @@ def _budget(spec: Spec, kinds: list[v.Kind]) -> tuple[int, int]:
         starts /= 2
     if kinds[-1].joints and spec.limits.full_rotation:
         starts /= 3
-    if spec.search.minimize == "as-built":
-        starts *= _AS_BUILT_STARTS
     rounds = math.ceil(starts / _ROUND)
     return rounds, max(16 if kinds[-1].joints else 64, round(starts / rounds))
 

@@ -21,8 +21,9 @@ from synth.numerics.solver import Schedule, new_scratch
 from synth.spec.model import Spec
 
 _STRAYING_POSES = 24
-# The arms of a generator bend under its load, so the layout makes its links this much wider.
-_WIDER = 2.2
+# The arms of a generator bend under its load, so the layout makes its links this much wider, and
+# its shafts this many mm thick.
+_WIDER, _STOUT_SHAFT = 2.2, 12.0
 # Such links need room: at the common size, the longest is at most this many of the shortest.
 _ROOMY_SPREAD = 7.0
 
@@ -58,7 +59,7 @@ class FunctionProblem(Requirements):
     @cached_property
     def making(self) -> Making:
         """Its scale is the most that the ground may be, in mm."""
-        making = making_of(self.spec, widened(self.spec, _WIDER))
+        making = making_of(self.spec, widened(self.spec, _WIDER, _STOUT_SHAFT))
         if not making.scale:
             return making
         size = min(ELBOW_ROOM * making.size, self.placement.longest * making.scale)

@@ -89,7 +89,9 @@ class Moves:
         for dyad in range(1, parents.dyads):
             share = math.ceil(count / 2 / (parents.dyads - 1))
             drawn = self._drawn(parents, _DRAWN_FOR_GROWTH * share)
-            found += self._hung(drawn, drawn.places, drawn.hosts, dyad, random.integers(2))[:share]
+            found += self._hung(drawn, drawn.places, drawn.hosts, dyad, int(random.integers(2)))[
+                :share
+            ]
         return found
 
     def _drawn(self, parents: Linkages, count: int) -> Linkages:

@@ -174,7 +174,7 @@ class _Search:
             found = assess(path, ranked.linkages.x[0], design, straying, _CHECKED_STEPS)
         except InputError:
             return None
-        return found and (ranked.linkages.dyads, found)
+        return (ranked.linkages.dyads, found) if found else None
 
     def _enter(self, found: list[tuple[int, PathCandidate] | None]) -> None:
         for dyads, candidate in filter(None, found):

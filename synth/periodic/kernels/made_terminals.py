@@ -58,8 +58,8 @@ class FiveBarScratch(NamedTuple):
 
 def five_bar_scratch(samples: int) -> FiveBarScratch:
     size = v.FIVE_BAR_SIZE
-    shapes = size, (8, size), (geared.FIVE_BAR_LIMITS, GRADIENT + size), (2, samples)
-    return FiveBarScratch(*map(np.zeros, shapes))
+    limits = np.zeros((geared.FIVE_BAR_LIMITS, GRADIENT + size))
+    return FiveBarScratch(np.zeros(size), np.zeros((8, size)), limits, np.zeros((2, samples)))
 
 
 @kernel
