@@ -78,7 +78,7 @@ def weigh(design: Design, monitor: Monitor) -> list[Candidate]:
         studied = study(one)
         measure = "max" if one.spec.search.minimize == "max" else "rms"
         error, factor = studied.summary.figures.get(measure, 0), studied.units.factor
-        traits = tuple(printable(studied.summary.title).split(", "))
+        traits = tuple(printable(studied.summary.title).removeprefix("linkage of ").split(", "))
         found.append(
             Candidate(index, studied, factor * error, factor * as_built_error(one), traits)
         )

@@ -128,6 +128,10 @@ class TuneScreen(StepScreen):
         self.query_one("#loops", Plot).show(charts.loops_chart(shown) if spins else None)
         self.set_class(spins, "-loops")
 
+    def on_resize(self) -> None:
+        if self.ready:
+            self.call_after_refresh(self._list)
+
     def on_data_table_row_highlighted(self) -> None:
         self._show_step()
 
