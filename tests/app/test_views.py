@@ -15,10 +15,12 @@ from linktui.app.store import Store
 from linktui.app.study import study
 from linktui.app.widgets.plot import Plot
 from linktui.sources import open_design
+from synth.designs.response import respond
 from synth.designs.tuning import parameters
 from synth.progress import Monitor
 from synth.search import synthesize
-from synth.spec.load import make_spec
+from synth.spec.keys import given
+from synth.spec.load import load_spec, make_spec, save_spec
 from tests.app.user import PATIENCE, scenario, session
 from tests.linkage.linkages import FOUR_BAR
 
@@ -122,6 +124,29 @@ async def test_nudges_are_undone_refused_locked_and_optimized():
         assert user.app.study.summary.error < error
         await user.press("U")
         await user.until(lambda: values(user) == moved and "Optimized" not in user.text)
+
+
+@scenario
+async def test_optimizing_does_not_cramp_a_dial():
+    def swings(design):
+        turned = np.ptp(respond(design).generated) / design.mechanism.output.scale
+        return np.abs([design.mechanism.inputs[0].sweep, turned])
+
+    # The same mechanism, with its angles among its dimensions and so free to be optimized.
+    table = given(load_spec("published-four-bar"))
+    for key in ("input_angles", "output_angles"):
+        table["dimensions"][key] = table["target"].pop(key)
+    save_spec(make_spec(table | {"search": {"effort": 0.1}}), "dial.toml")
+    async with session("dial.toml") as user:
+        await user.at("inspect")
+        await user.press("6")
+        tune = await user.at("tune")
+        await user.until(lambda: tune.knobs)
+        before = user.app.study
+        await user.press("o")
+        await user.sees("Optimized", PATIENCE)
+        assert user.app.study.summary.error < before.summary.error
+        assert (swings(user.app.project.design) > 0.99 * swings(before.design)).all()
 
 
 @scenario
