@@ -25,6 +25,7 @@ from synth.analysis import analyse
 from synth.arrays import Floats
 from synth.designs.design import Design
 from synth.designs.response import Response, respond
+from synth.target.model import PathTarget
 
 # At this many pixels a point is one pixel.
 _NOMINAL_AREA = 1280 * 720
@@ -107,16 +108,18 @@ class Scene:
         if view == "auto" and options.explode:
             view = "3d"
         if view in ("skeleton", "stages") or assembly is None:
-            by_stage = view == "stages" or (view != "skeleton" and many)
+            by_stage = view == "stages" or (
+                view != "skeleton" and many and not _is_one_picture(design)
+            )
             return [Diagrams(design, box, theme, by_stage=by_stage)]
         if view == "3d":
             return [ShadedView(design, assembly, box, theme, options.explode)]
         if view == "parts" or not many:
             return [Plan(design, assembly, box, theme)]
-        tower, grid = box.columns(1, 1.12, gap=14)
+        tower, grid = box.columns(1, 1.7 if _is_one_picture(design) else 1.12, gap=14)
         return [
             ShadedView(design, assembly, tower, theme, fill=True),
-            Diagrams(design, grid, theme, by_stage=True),
+            Diagrams(design, grid, theme, by_stage=not _is_one_picture(design)),
         ]
 
     def _footnote(self, sheet: Rect, fault: str) -> list[Words]:
@@ -164,3 +167,8 @@ def _errors(design: Design, assembly: Assembly | None, response: Response) -> tu
             ("largest", "max", built.as_built_max),
         )
     )
+
+
+def _is_one_picture(design: Design) -> bool:
+    """Links that draw a wanted path make sense only together, however many they are."""
+    return isinstance(design.target, PathTarget)

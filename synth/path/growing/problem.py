@@ -91,7 +91,6 @@ class GrowingProblem:
                 shaft=(pin + 1) * mm,
                 paper=complex(curve.real.max() + 2 * pin * mm, curve.imag.max() + 2 * pin * mm),
             ),
-            stacked=True,
         )
 
     def bounds(self, linkages: Linkages, *, pivots: bool) -> Floats:

@@ -47,11 +47,15 @@ from synth.periodic.kernels.variables import (
     STAGE_SIZE,
 )
 
-# The rows of `levers`: how far the line of a stage's coupler passes from each of its shafts.
-_AT_CRANK, _AT_FOLLOWER = range(2)
+# The rows of `levers`: how far the line of a stage's coupler passes from each of its shafts, and
+# the square of how near either pin is to the other's arm.
+_AT_CRANK, _AT_FOLLOWER, _PASSING = range(3)
 # The columns of `lengths`.
 _CRANK, _COUPLER, _FOLLOWER = range(3)
 _NUDGE = 1e-6
+# A pin that passes over the other arm parts the stage's layers, which lengthens its levers. That
+# adds these shares to the give and the play, and is blended in over so many mm.
+_CROSSED_GIVE, _CROSSED_PLAY, _NEARLY_CROSSING = 3.0, 0.12, 2.0
 # Two arms of one shaft span about this many times the longer.
 _SPAN_OF_A_ROTOR = 1.7
 
@@ -100,7 +104,7 @@ def as_built_model(making: ChainMaking, stages: int, rules: Floats, grid: Floats
         residuals=residuals,
         angles=np.zeros((2, count)),
         lengths=np.zeros((stages, 3)),
-        levers=np.zeros((stages, 2, count)),
+        levers=np.zeros((stages, 3, count)),
         sums=np.zeros((SUMS, count)),
         nudged=np.zeros(residuals + 2 * stages + terminal + rate_limits),
         five_bar=five_bar_scratch(count),
@@ -214,7 +218,17 @@ def _pass_stage(
         sin[j] = bx * back_sin + by * back_cos
         at_crank[j] = abs(ax * (by - ay) - ay * (bx - vx)) * follower
         at_follower[j] = abs(across) * follower
+        levers[_PASSING, j] = min(
+            _from_arm(bx + ground, by, ax, ay, 1 / crank**2), _from_arm(vx, ay, bx, by, coupler**2)
+        )
     return ground
+
+
+@kernel
+def _from_arm(x: float, y: float, tip_x: float, tip_y: float, inverse_square: float) -> float:
+    """The square of a point's distance from an arm that starts at the origin."""
+    share = min(max((x * tip_x + y * tip_y) * inverse_square, 0.0), 1.0)
+    return (x - share * tip_x) ** 2 + (y - share * tip_y) ** 2
 
 
 @kernel
@@ -227,8 +241,12 @@ def _back_through_stage(
         size * lengths[_COUPLER],
         size * lengths[_FOLLOWER],
     )
-    parts = making.parts
-    give = making.give + parts.arm_twist * (crank + follower)
+    parts, nearest = making.parts, math.inf
+    for square in levers[_PASSING]:
+        nearest = min(nearest, square)
+    crossed = 1 / (1 + math.exp((size * math.sqrt(nearest) - making.passing) / _NEARLY_CROSSING))
+    give = (making.give + parts.arm_twist * (crank + follower)) * (1 + _CROSSED_GIVE * crossed)
+    play = making.play * (1 + _CROSSED_PLAY * crossed)
     give_in, give_out = parts.arm_bend * crank, parts.arm_bend * follower + parts.shaft_twist
     setting_in = parts.setting / max(crank, parts.setting_radius) ** 2
     setting_out = parts.setting / max(follower, parts.setting_radius) ** 2
@@ -249,7 +267,7 @@ def _back_through_stage(
         torque, real_torque = force * lever_in, real * (lever_in + making.rubbing)
         variance[j] += making.variance * force**2 + setting_in * torque**2 + setting_out * out**2
         strain = give * force * real + give_in * torque * real_torque + give_out * out * real_out
-        shift[j] += making.play * force + parts.load * strain
+        shift[j] += play * force + parts.load * strain
         strained[j] = max(strained[j], real * by_force, real_torque * by_torque)
         torques[j], real_torques[j] = torque, real_torque
 

@@ -33,7 +33,8 @@ class ChainMaking(NamedTuple):
     """The stages sweep `radius`, in the chain's units, and have no link under `shortest` mm.
 
     `play`, `variance` and `give` are of a link's two ends together, each on an arm with its shaft.
-    `rubbing` is of one such end, and `force` is what it should bear.
+    `rubbing` is of one such end, and `force` is what it should bear. A pin clears an arm if it
+    stays `passing` from its centre line.
     """
 
     parts: Making
@@ -45,6 +46,7 @@ class ChainMaking(NamedTuple):
     rubbing: float
     force: float
     gear_play: float
+    passing: float
 
 
 class FiveBarScratch(NamedTuple):

@@ -47,7 +47,7 @@ class AsBuiltFitter(Fitter):
 
     making: ChainMaking
     # Its slopes are finite differences.
-    step_cost: ClassVar[float] = 14
+    step_cost: ClassVar[float] = 11
 
     def fit(
         self, chains: Chains, fineness: float, steps: int, power: int, *, exact: bool = False
@@ -114,5 +114,6 @@ def chain_making(problem: ChainProblem, build: Build) -> ChainMaking:
         give=2 * (pin.give + shaft.give),
         rubbing=pin.rubbing + _IN_BEARINGS * shaft.rubbing,
         force=min(pin.force, shaft.force),
+        passing=(build.link_width + fits_of(build).eye) / 2 + 2 * build.clearance,
         gear_play=fits_of(build).backlash / 2,
     )

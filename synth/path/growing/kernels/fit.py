@@ -103,7 +103,7 @@ def grown_model(
         rules=rules,
         stacking=stacking,
         loads=new_loads(rules, motion, stacking),
-        strays=new_strays(hosts, making, aim.timed, weight, size),
+        strays=new_strays(hosts, stacking.levels, making, aim.timed, weight, size),
         strays_count=STRAYS if as_built else 0,
         weight=weight,
         nudged=np.zeros(STRAYS),
@@ -142,7 +142,7 @@ def prepare(model: GrownModel, x: Floats) -> bool:
         trace.weights[j] = model.aim.curve_weight * math.sqrt(poses * own)
     if not list_bars(motion.hosts, model.stacking):
         return False
-    return not model.rules.stacked or stack_links(motion, model.rules.room, model.stacking)
+    return stack_links(motion, model.rules.room, model.stacking)
 
 
 @kernel

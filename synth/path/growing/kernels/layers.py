@@ -26,7 +26,8 @@ AXLE = 2
 # As shares of the room that is needed: beyond the first a pass costs nothing, within the second it
 # is past mending, and within each of the last it is watched while there are rows left.
 _AMPLE, _HOPELESS, _WATCHED = 2.5, 0.1, (1.3, 2.2, 4.0)
-_FROM_BELOW = 0.05
+# The costs of a shaft that stands on the base, and of each layer that a pin passes through.
+_FROM_BELOW, _A_LAYER = 0.05, 0.25
 
 
 class Room(NamedTuple):
@@ -46,11 +47,13 @@ class Stacking(NamedTuple):
     """`bars` are the pairs of points of each link, and its hub as a bar of no length.
 
     `watched` are the axles and bars that must stay apart. `counts` has how many there are of each.
+    `levels` has each link's place in the order, from the bottom.
     """
 
     bars: Indices
     watched: Indices
     counts: Indices
+    levels: Indices
     # Scratch: by bar and axle, by link and axle, by link, and by set of links.
     nearness: Floats
     costs: Floats
@@ -67,6 +70,7 @@ def new_stacking(points: int) -> Stacking:
         bars=np.zeros((bars, 3), np.int64),
         watched=np.zeros((5 * dyads + 1, 3), np.int64),
         counts=np.zeros(2, np.int64),
+        levels=np.zeros(links, np.int64),
         nearness=np.zeros((bars, points)),
         costs=np.zeros((links, points)),
         masks=np.zeros((3, links), np.int64),
@@ -215,7 +219,9 @@ def _find_order(motion: Motion, room: Room, stacking: Stacking) -> bool:
         best[below] = math.inf
     best[0], last[1, 0] = 0.0, 1 << (points - 1)
     for below in range(len(best) - 1):
-        rising = last[1, below]
+        rising = left = last[1, below] if best[below] < math.inf else 0
+        while left:
+            best[below], left = best[below] + _A_LAYER, left & (left - 1)
         for link in range(CRANK, links if best[below] < math.inf else 0):
             more = below | 1 << (link - 1)
             if more == below or rising & masks[2, link] or best[below] >= best[more]:
@@ -232,8 +238,9 @@ def _find_order(motion: Motion, room: Room, stacking: Stacking) -> bool:
         return False
     for link in range(links):
         crossing[link] = 0
-    while below:
+    for level in range(links - 2, -1, -1):
         link = last[0, below]
+        stacking.levels[link] = level
         below ^= 1 << (link - 1)
         crossing[link] |= last[1, below]
         if motion.hosts[base(link)] == GROUND:

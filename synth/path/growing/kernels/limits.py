@@ -41,7 +41,7 @@ class Rules(NamedTuple):
     """As `PathRules`. `apart` is the least distance between two shafts, as a logarithm.
 
     `pivots` has the least and greatest x and y of the input's pivot and the first rocker's, or no
-    rows if both are free. Unless `stacked`, links may pass through each other's pins.
+    rows if both are free.
     """
 
     working: float
@@ -53,7 +53,6 @@ class Rules(NamedTuple):
     pivots: Floats
     site: Site
     room: Room
-    stacked: bool
 
 
 class Loads(NamedTuple):

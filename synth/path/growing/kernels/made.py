@@ -9,6 +9,7 @@ from synth.arrays import Floats, Points
 from synth.numerics.compiled import kernel
 from synth.numerics.making import (
     PENALTIES,
+    Joint,
     Making,
     Sums,
     no_sums,
@@ -26,21 +27,22 @@ from synth.path.growing.kernels.variables import GROUND, SWEEP
 
 POSES = 12
 STRAYS = POSES + PENALTIES
-# Among many links, a pin spans more layers than `Making` allows for. Its give grows by this share
-# for each dyad after the first.
-_LONGER_PINS = 0.6
+# A pin is longer than `Making` allows for by this share, for each link that lies between its two.
+_LONGER = 0.8
 
 
 class Strays(NamedTuple):
     """The values are as those of `synth.path.kernels.made.find_straying`.
 
-    `forces` holds the pins' forces for a load along x, and for one along y.
+    `forces` holds the pins' forces for a load along x, and for one along y. `levels` are the
+    links' places in the stack.
     """
 
     motion: Motion
     making: Making
     timed: bool
     weight: float
+    levels: Indices
     forces: Points
     gradient: Floats
 
@@ -48,12 +50,13 @@ class Strays(NamedTuple):
         _evaluate(self, x, values)
 
 
-def new_strays(hosts: Indices, making: Making, timed: bool, weight: float, size: int) -> Strays:
-    longer = 1 + _LONGER_PINS * (len(hosts) // 3 - 1)
-    pin = making.pin._replace(give=making.pin.give * longer)
-    making = making._replace(pin=pin, arm_twist=making.arm_twist * longer)
+def new_strays(
+    hosts: Indices, levels: Indices, making: Making, timed: bool, weight: float, size: int
+) -> Strays:
     forces = np.zeros((2, len(hosts)), complex)
-    return Strays(new_motion(hosts, POSES + 1), making, timed, weight, forces, np.zeros(size))
+    return Strays(
+        new_motion(hosts, POSES + 1), making, timed, weight, levels, forces, np.zeros(size)
+    )
 
 
 @kernel
@@ -95,8 +98,13 @@ def _sums(model: Strays, x: Floats, j: int, ahead: complex, torque: float, speed
         # Each link twists once, under the pin that it hangs by.
         tip = 3 * (point // 3) + 3 if point % 3 else max(point, 1)
         link = length(home(x, tip) - home(x, point))
+        between = abs(model.levels[owner(point, points)] - model.levels[motion.hosts[point]]) - 1
+        longer = 1.0 if motion.hosts[point] == GROUND else 1 + _LONGER * between
+        give = making.arm_twist * scale * link * longer**2
+        give += making.pin.give * (longer**2 * math.sqrt(longer) - 1)
         joint = making.shaft if motion.hosts[point] == GROUND else making.pin
-        sums = with_joint(sums, joint, making.arm_twist * scale * link, unit, real, spin)
+        joint = Joint(joint.play, joint.variance, joint.give, joint.rubbing, joint.force / longer)
+        sums = with_joint(sums, joint, give, unit, real, spin)
         sums = with_strut(
             sums, making, (2 if motion.hosts[point] == GROUND else 1) * scale * link, real
         )
