@@ -25,7 +25,10 @@ _LONGEST = 2.2
 # The limits are sampled, so each is set this much inside: in radians, as a share, and in mm.
 _INSIDE_ANGLE, _INSIDE_LENGTH, _INSIDE_GAP = math.radians(0.1), 1e-3, 0.8
 # A machine that is searched as built keeps room for links that are this much wider.
-_WIDER = 1.35
+# The layout often finds room for wider ones still.
+_WIDER, _LIKELY_WIDER = 1.35, 1.7
+# If the usual hardware's shortest link is over this share of the path, the smallest is taken.
+_CRAMPED = 0.3
 # A heading is smoothed over this many pieces of the curve, either way.
 _SMOOTHING = 40
 # Of the curve, between points that are timed or that alone count, at first and at last.
@@ -46,14 +49,16 @@ class GrowingProblem:
 
     @cached_property
     def build(self) -> Build:
+        """The hardware that the linkage keeps room for."""
         spec = self.path.spec
-        if self.path.cramped:
+        if spec.build.resolved().shortest_link > _CRAMPED * self.path.scale:
             return lightest(spec)
         return widened(spec, _WIDER) if self.path.as_built else spec.build.resolved()
 
     @cached_property
     def making(self) -> Making:
-        return making_of(self.path.spec, self.build)._replace(scale=self.path.scale)
+        build = widened(self.path.spec, _LIKELY_WIDER)
+        return making_of(self.path.spec, build)._replace(scale=self.path.scale)
 
     @property
     def shortest(self) -> float:
