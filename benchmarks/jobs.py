@@ -3,7 +3,6 @@
 import math
 import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 from typing import Any, get_args
@@ -85,8 +84,5 @@ def _outcome(tables: dict[str, Any]) -> str:
 
 
 def measure() -> list[Row]:
-    started = time.perf_counter()
     outcomes = Counter(_outcome(job(number)) for number in range(JOBS))
-    seconds = (time.perf_counter() - started) / JOBS
-    rows = [Row(f"Verdict: {name}", f"{count} of {JOBS}") for name, count in outcomes.most_common()]
-    return [*rows, Row("Both searches, the verdict and the DXF files", f"{seconds:.0f} s a job")]
+    return [Row(f"Verdict: {name}", f"{count} of {JOBS}") for name, count in outcomes.most_common()]
