@@ -24,7 +24,7 @@ _MOST_LAID_OUT = 10
 # rivals, if it has so few loops. One takes the lead with this share of its error.
 _RIVALS, _FEW_LOOPS, _BETTER = 2, 3, 0.95
 # What a machine's error as built is multiplied by in that comparison.
-_HANDICAPS = {"run": 1.0, "miss": 1.2, "break": 100.0, "bind": 1000.0}
+_HANDICAPS = {"run": 1.0, "miss": 1.0, "break": 100.0, "bind": 1000.0}
 # A search whose machines all break a limit is run again this many times, aiming further inside.
 _RETRIES, _INSIDE = 2, 0.93
 _MOST_EXACT = "This is the most exact candidate on paper. It was not searched as built."
