@@ -9,7 +9,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from export.appraisal import Appraisal, appraise, built_error
+from export.appraisal import Appraisal, appraise
+from export.built_units import built_error
 from synth.analysis import Analysis, analyse, likely_structure
 from synth.analysis.friction import BINDING_RISE
 from synth.analysis.structure import Structure

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from export.appraisal import appraise, built_size
+from export.appraisal import appraise
 from export.assembly import Assembly
+from export.built_units import built_size
 from export.outlook import made_margins, made_warnings, outlook
 from export.verdict import judge
 from synth.analysis import Analysis, as_built_error

@@ -62,7 +62,7 @@ class _Survey:
         """The largest triangle of posts round the machine that the regions allow, if any."""
         held = [axle.centre for deck in range(top + 1) for axle in self.stack.held_by(deck)]
         middle, reach = sum(held) / len(held), self._reach([*self._fixed(top), *self._moving(top)])
-        ring: Points = middle + DIRECTIONS * _exit(reach, middle, DIRECTIONS)
+        ring = np.asarray(middle + DIRECTIONS * _exit(reach, middle, DIRECTIONS), complex)
         threes = np.array(list(itertools.combinations(ring[self.allowed(ring)], 3))).reshape(-1, 3)
         sides = np.roll(threes, 1, axis=1) - threes
         along = threes[..., None] + sides[..., None] * np.linspace(0, 1, 8)

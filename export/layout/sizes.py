@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from export.appraisal import built_size
 from export.assembly import Assembly
+from export.built_units import built_size
 from export.footprint import intrusions
 from export.layout.extras import choices, left_out, nothing
 from export.layout.machine import build_machine, plan_machine

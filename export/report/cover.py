@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from export.appraisal import built_size
 from export.assembly import Assembly
+from export.built_units import built_size
 from export.drawing.names import length_text
 from export.error_units import ErrorUnits
 from export.film.axes import measured, number

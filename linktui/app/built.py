@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from threading import Lock
 from weakref import WeakKeyDictionary
 
-from export.appraisal import Appraisal, appraise, built_size
+from export.appraisal import Appraisal, appraise
+from export.built_units import built_size
 from export.error_units import ErrorUnits
 from export.outlook import Outlook, outlook
 from export.verdict import Verdict, judge

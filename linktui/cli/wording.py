@@ -9,7 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from export.appraisal import appraise, built_error, built_length, built_size, exceeds_range
+from export.appraisal import appraise
+from export.built_units import built_error, built_length, built_size, exceeds_range
 from linktui.cli.console import columns
 from synth.analysis import Analysis, as_built_error
 from synth.designs.design import Design

@@ -10,7 +10,8 @@ import pytest
 import shapely
 
 from export import bom, coupon
-from export.appraisal import appraise, built_size
+from export.appraisal import appraise
+from export.built_units import built_size
 from export.film.axes import number
 from export.film.lettering import shortened, width_of, wrapped
 from export.film.style import house_style

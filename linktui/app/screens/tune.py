@@ -13,7 +13,7 @@ from textual.containers import Horizontal, Vertical
 from textual.coordinate import Coordinate
 from textual.widgets import DataTable
 
-from export.appraisal import built_length
+from export.built_units import built_length
 from linktui.app import charts
 from linktui.app.dialogs.questions import ValueQuestion
 from linktui.app.fields import number

@@ -6,8 +6,8 @@ from functools import partial
 
 from textual.content import Content
 
-from export.appraisal import built_length, built_size
 from export.assembly import Assembly
+from export.built_units import built_length, built_size
 from export.footprint import overall_size
 from export.verdict import Verdict
 from linktui.app import built
