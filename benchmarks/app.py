@@ -28,8 +28,8 @@ def measure() -> list[Row]:
         help_time = best_time(lambda: run_python("-m", "linktui", "--help"), 5)
         first = best_time(lambda: run_python("-m", "benchmarks.app"), 5)
         rows = [
-            Row("`linktui --help`", f"{help_time:.2f} s", "goal 0.3 s"),
-            Row("The app's first screen, from starting Python", f"{first:.2f} s", "goal 1 s"),
+            Row("`linktui --help`", f"{help_time:.2f} s"),
+            Row("The app's first screen, from starting Python", f"{first:.2f} s"),
         ]
         for what, run in (
             ("Nine stages and three plots moving", _animation),
@@ -38,7 +38,7 @@ def measure() -> list[Row]:
             for size in _SIZES:
                 rate, cost = run(size)
                 measured = f"{rate:.0f} frames a second, {1000 * cost:.0f} ms of processor each"
-                rows.append(Row("{}, at {}x{}".format(what, *size), measured, "goal 30 a second"))
+                rows.append(Row("{}, at {}x{}".format(what, *size), measured))
     return rows
 
 

@@ -50,7 +50,7 @@ def measure() -> list[Row]:
             Row(
                 f"DXF and STEP, {stages} stages ({len(assembly.parts)} parts)",
                 f"{dxf + step:.1f} s (DXF {dxf:.1f} s, STEP {step:.1f} s)",
-                "goal: 5 s" if stages == 9 else growth,
+                "" if stages == 9 else growth,
             )
         )
     return rows

@@ -38,7 +38,7 @@ def measure() -> list[Row]:
             f"{ours:.1f} s",
             f"FuncAnimation on the same scene: {theirs:.1f} s, {theirs / ours:.1f} times as long",
         ),
-        Row("Size of that GIF", f"{megabytes:.1f} MB", "under 5 MB"),
+        Row("Size of that GIF", f"{megabytes:.1f} MB"),
         Row("report.pdf, nine stages", f"{reporting:.1f} s"),
     ]
 

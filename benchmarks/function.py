@@ -96,7 +96,5 @@ def measure() -> list[Row]:
             update={"search": spec.search.model_copy(update={"correction": correction})}
         )
         times.append(f"{1e3 * best_time(partial(solve_decomposition, one), 20):.1f}")
-    rows.append(
-        Row("One decomposition, corrections 1, 2 and 3", f"{', '.join(times)} ms", "goal: 5 ms")
-    )
+    rows.append(Row("One decomposition, corrections 1, 2 and 3", f"{', '.join(times)} ms"))
     return rows

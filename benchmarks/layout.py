@@ -20,7 +20,7 @@ def repeated(design: Design, stages: int) -> Design:
 def measure() -> list[Row]:
     nine = synthesize(load_spec("nine-drag-links-nominal"))
     base = best_time(partial(lay_out, nine))
-    rows = [Row("Layout and proof, 9 stages", f"{base:.2f} s", "goal: 2 s")]
+    rows = [Row("Layout and proof, 9 stages", f"{base:.2f} s")]
     for stages in (18, 50):
         seconds = best_time(partial(lay_out, repeated(nine, stages)), 2)
         growth = f"{seconds / base:.1f} times as long, for {stages / 9:.1f} times the stages"

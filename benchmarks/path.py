@@ -57,7 +57,7 @@ def _recovery() -> Row:
     trials = [random_path(kind, seed) for kind in KINDS for seed in range(100, 100 + TRIALS)]
     found = sum(respond(synthesize(s)).measure("max") <= RECOVERED * size for s, size in trials)
     what = "Curves of random mechanisms recovered to 0.1% of their size"
-    return Row(what, f"{found} of {len(trials)}", "goal 95%")
+    return Row(what, f"{found} of {len(trials)}")
 
 
 def _parabola() -> list[Row]:
@@ -134,5 +134,5 @@ def _positions() -> Row:
     return Row(
         "Four-bar positions a second, on one core",
         f"{ours / 1e6:.1f} million: {ours / theirs:.1f} times as many",
-        f"pylinkage `step_fast`: {theirs / 1e6:.1f} million; goal twice that",
+        f"pylinkage `step_fast`: {theirs / 1e6:.1f} million",
     )

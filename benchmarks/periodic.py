@@ -92,7 +92,7 @@ def _race(flagship: Spec) -> Row:
     return Row(
         f"Median time to pass {_PUBLISHED}, at 3°",
         f"{quick:.2f} s: {slow / quick:.0f} times sooner",
-        f"`ali`: {slow:.1f} s, passing with {passed} of {len(_SEEDS)} seeds; goal 30 times",
+        f"`ali`: {slow:.1f} s, passing with {passed} of {len(_SEEDS)} seeds",
     )
 
 

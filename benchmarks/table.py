@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the table. `against` is the baseline or the goal, in words and figures."""
+    """One line of the table. `against` is any baseline, in words and figures."""
 
     what: str
     measured: str
