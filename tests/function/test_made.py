@@ -27,7 +27,7 @@ def test_the_quick_model_is_near_the_full_analysis(kind):
     design = synthesize(logarithm(kind))
     problem = FunctionProblem(design.spec, encoding.kind_of(design))
     trial = problem.improve(problem.variables(design), problem.grid(161, RMS), 0, 1.0, exact=True)
-    full = as_built_error(design, common_scale(design))
+    full = as_built_error(design, common_scale(design), problem.build)
     assert trial.error * problem.span == pytest.approx(full, rel=0.35)
 
 

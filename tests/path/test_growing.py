@@ -29,7 +29,7 @@ from synth.search import synthesize
 from synth.spec.load import make_spec
 from tests.path.problems import broken_limits
 
-pytestmark = pytest.mark.xdist_group("growing")
+pytestmark = pytest.mark.xdist_group("path")
 
 SQUARE = {"points": [[0, 0], [140, 0], [140, 140], [0, 140]], "closed": True, "units": "mm"}
 LIFT = {"points": [[0, 0], [0, 50], [150, 50], [150, 0]], "units": "mm"}
@@ -214,7 +214,7 @@ def test_the_derivatives_match_finite_differences(target, limits, monkeypatch):
         problem.bounds(linkage, pivots=False),
     )
     scores = np.zeros((1, 3))
-    fit_rows(model, linkage.x, linkage.hosts, bounds, Schedule(2, 1, 0, 0, 0), work, scores)
+    fit_rows(model, linkage.x, linkage.hosts, bounds, Schedule(2, 1.0, 0.0, 0, 0.0), work, scores)
     uncompile(monkeypatch)
     x, values = linkage.x[0] + 1e-4, work.values
 

@@ -21,7 +21,7 @@ from linktui.app.widgets.mechanism_view import MechanismView
 from linktui.app.widgets.plot import Plot
 from linktui.app.wording import count, fault_text, lines, plain, remarks
 
-_FIRST_RUN = "This happens once, and takes about 20 seconds. Later searches start at once."
+_FIRST_RUN = "This happens once, and takes up to a minute. Later searches start at once."
 
 
 class SearchScreen(StepScreen):

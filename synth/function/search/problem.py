@@ -18,6 +18,7 @@ from synth.function.requirements import ELBOW_CLEAR, WIDEST_SWING, Requirements
 from synth.numerics.making import PENALTIES, Making
 from synth.numerics.norms import MAX, MEAN, POWERS, RMS, Layout
 from synth.numerics.solver import Schedule, new_scratch
+from synth.spec.build import Build
 from synth.spec.model import Spec
 
 _STRAYING_POSES = 24
@@ -56,10 +57,15 @@ class FunctionProblem(Requirements):
         if self.as_built and not self.placement.grounds[0]:
             self._ratios = np.minimum(self._ratios, math.log(_ROOMY_SPREAD))
 
+    @property
+    def build(self) -> Build:
+        """The hardware that a generator is expected to get."""
+        return widened(self.spec, _WIDER, _STOUT_SHAFT)
+
     @cached_property
     def making(self) -> Making:
         """Its scale is the most that the ground may be, in mm."""
-        making = making_of(self.spec, widened(self.spec, _WIDER, _STOUT_SHAFT))
+        making = making_of(self.spec, self.build)
         if not making.scale:
             return making
         size = min(ELBOW_ROOM * making.size, self.placement.longest * making.scale)
