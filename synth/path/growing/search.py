@@ -34,8 +34,8 @@ _BELOW_THE_TOP = 0.6
 _RANDOM = {1: 1.0, 2: 0.7, 3: 0.4}
 _SHAKEN = 0.25
 _POOL, _SETTLED = 16, 4
-# Two more links lead only if they leave under this share of the error: on paper, and as built.
-_WORTH_A_DYAD = 0.93
+# Two more links lead only if they leave under this share of the error, less this share of the path.
+_WORTH_A_DYAD, _LEAST_GAIN = 0.93, 5e-5
 # The finenesses at which a linkage is finished, until it passes the final check.
 _FINISHES = (4.0, 12.0)
 _SPARES = 2
@@ -194,9 +194,8 @@ class _Search:
         """The fewest links that reach the wanted error, or else the most that are worth it."""
         wanted, leader = self.problem.path.spec.search.wanted_error or 0, None
         for best in self._bests:
-            if leader is None or (
-                leader.error > wanted and best.miss < _WORTH_A_DYAD * leader.miss
-            ):
+            pays = leader is None or best.miss < _WORTH_A_DYAD * leader.miss - _LEAST_GAIN
+            if leader is None or (leader.error > wanted and (pays or best.error <= wanted)):
                 leader = best
         return leader
 
