@@ -30,6 +30,8 @@ from synth.target.model import PathTarget
 # From drives to places on the sheet. NaN hides a cursor.
 Cursor = Callable[[Floats], Points]
 
+_INKED_POINTS = 721
+
 
 class Plots:
     """What the design does in `upper`, and in `lower` its error or, with no target, its speed."""
@@ -47,6 +49,7 @@ class Plots:
         self.plotter = Plotter(figure, self.backdrop, theme, size)
         self.design, self.response, self.theme, self.size = design, response, theme, size
         self.cursors: list[tuple[Cursor, str]] = []
+        self.inked: list[Points] = []
         self.rules: list[tuple[Cursor, float, float]] = []
         self._wanted_line: dict[str, Any] = {"color": WANTED, "alpha": 0.6, "lw": 0.62 * size}
         self._key = {"wanted": WANTED, "generated": GENERATED} if design.target else {}
@@ -77,6 +80,9 @@ class Plots:
                 if np.isfinite(x[frame]):
                     ends = [complex(x[frame], low), complex(x[frame], high)]
                     shapes.line(ends, tint(self.theme.muted), self.size / 12)
+            for curve in self.inked:
+                drawn = curve[: round(min(drives[frame, 0], 1) * (len(curve) - 1)) + 1]
+                shapes.line(np.r_[curve[0], drawn], tint(GENERATED), 0.32 * self.size)
             for at, colour in spots:
                 if np.isfinite(at[frame]):
                     ring = tint(self.theme.ink)
@@ -133,8 +139,10 @@ class Plots:
         elif target:
             spots = target.points
             axes.plot(spots.real, spots.imag, "o", color=WANTED, ms=0.7 * self.size, mew=0)
-        axes.plot(traced.real.T, traced.imag.T, color=GENERATED, lw=0.2 * self.size)
+        axes.plot(traced.real.T, traced.imag.T, color=GENERATED, lw=0.12 * self.size)
         place = self.plotter.on_sheet(axes)
+        some = np.linspace(0, traced.shape[1] - 1, _INKED_POINTS).round().astype(int)
+        self.inked += [place(own.real, own.imag) for own in traced[:, some]]
 
         def cursor(point: str, drives: Floats) -> Points:
             at = mechanism.solve(drives)[point]
