@@ -236,7 +236,7 @@ def _changes(design: Design, analysis: Analysis, outcome: Outcome) -> Iterator[d
     bearings = {} if build.joints == "bearings" else bearings
     metal = {"material": "aluminium"} | without("density", "modulus", "strength")
     metal = {} if build.properties.metal else metal
-    sizes = without("pin_diameter", "shaft_diameter", "link_width")
+    sizes = dict.fromkeys(asked.stated_sizes)
     rubs = running.jams or running.force_rise > BINDING_RISE
     changes: list[dict[str, Any]] = (
         [{"drive": "shaft"}] if asked.drive == "nema17" and outcome == "bind" and not rubs else []

@@ -1,7 +1,7 @@
 """Finds the size and the hardware with which a design can be built, or says which would do."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -150,9 +150,7 @@ def _advice(design: Design, scale: float, monitor: Monitor) -> str:
         return False
 
     ways = []
-    stated: Sequence[str] = [
-        key for key in ("pin_diameter", "shaft_diameter", "link_width") if getattr(asked, key)
-    ]
+    stated = asked.stated_sizes
     if stated and works(**dict.fromkeys(stated)):
         ways.append(" and ".join(f"build.{key}" for key in stated) + " left out")
     if asked.joints == "bearings" and works(joints="plain", **dict.fromkeys(stated)):

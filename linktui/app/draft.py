@@ -19,7 +19,7 @@ from linktui.app.tasks import CORNERS, TASKS
 from synth.designs.families import FAMILIES, LINKAGE, family
 from synth.errors import InputError
 from synth.hardware.catalogue import MM_PER_UNIT
-from synth.spec.build import BuildSpec
+from synth.spec.build import HARDWARE_SIZES, BuildSpec
 from synth.spec.embed import SOURCE_KEYS, is_drawing
 from synth.spec.keys import keys_for
 from synth.spec.load import make_spec
@@ -33,7 +33,6 @@ OF_ONE_SOURCE = (*PICKS, "target.interpolation", "target.closed", "target.period
 # Reading a table adds some of these to a spec, and takes the others from it.
 _READ_FROM_TABLE = ("points", "notes", *SOURCE_KEYS, "period", "interpolation")
 # The layout chooses these for the machine's size and load, starting from the usual ones.
-_CHOSEN = ("pin_diameter", "shaft_diameter", "link_width")
 _PROPERTY_UNITS = {
     "friction": "",
     "slide_friction": "",
@@ -244,7 +243,7 @@ class Draft:
             if isinstance(size, float | tuple):
                 sizes = size if isinstance(size, tuple) else (size,)
                 text = ", ".join(f"{one / MM_PER_UNIT[build.units]:.4g}" for one in sizes)
-                about = "about " if name in _CHOSEN else ""
+                about = "about " if name in HARDWARE_SIZES else ""
                 found[f"build.{name}"] = f"{about}{text} {build.units}"
         return found
 

@@ -13,7 +13,7 @@ from synth.designs.design import Design
 from synth.hardware.catalogue import HUBS, MM_PER_UNIT
 from synth.hardware.fits import fits_of
 from synth.model.limits import moving_sides
-from synth.spec.build import DECK_SPACES, Build, BuildSpec
+from synth.spec.build import DECK_SPACES, HARDWARE_SIZES, Build, BuildSpec
 
 _STEPS = 120
 # Sizes are raised until the load could be this many times as great.
@@ -117,8 +117,7 @@ class _Sizes:
 
     def __init__(self, design: Design, scale: float) -> None:
         self.asked: BuildSpec = design.spec.build
-        keys = ("pin_diameter", "shaft_diameter", "link_width")
-        self.open = [key for key in keys if getattr(self.asked, key) is None]
+        self.open = [key for key in HARDWARE_SIZES if getattr(self.asked, key) is None]
         mechanism = design.mechanism
         sides = [scale * mechanism.distance(*side) for side in moving_sides(mechanism)]
         stated, middle = self.asked.resolved(), statistics.median_low(sides)

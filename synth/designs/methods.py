@@ -1,5 +1,6 @@
 """The register of each task's search methods, which are imported only when they are used."""
 
+import zlib
 from collections.abc import Callable, Mapping
 from importlib import import_module
 
@@ -22,3 +23,8 @@ Method = Callable[[Spec, int, Monitor, Design | None], list[Design]]
 
 def methods(task: str) -> Mapping[str, Method]:
     return import_module(SEARCHES[task]).METHODS
+
+
+def entropy(seed: int, start: Design | None) -> list[int]:
+    """For a search's random numbers. Searching further with the same seed must not repeat it."""
+    return [seed, zlib.crc32(start.dimensions.model_dump_json().encode())] if start else [seed]

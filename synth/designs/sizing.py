@@ -53,12 +53,6 @@ def grown_size(spec: Spec) -> float:
     return min(_GROWN_PATH * spec.build.resolved().link_width, longest_that_fits(spec))
 
 
-def stated_sizes(spec: Spec) -> list[str]:
-    """The keys for the size of the hardware that the spec does not leave open."""
-    keys = ("pin_diameter", "shaft_diameter", "link_width")
-    return [f"build.{key}" for key in keys if getattr(spec.build, key)]
-
-
 def common_scale(design: Design) -> float:
     """The spec's scale, or else the one that makes every machine the same size."""
     return fixed_scale(design.spec) or least_size(design.spec) / _longest_moving(design)

@@ -22,9 +22,8 @@ _ROTATION_DEGREES = 0.1
 class Summary:
     """`figures` are those of `error_figures`, and `error` is the one that the spec minimizes.
 
-    A design with no target has neither. `links` counts the ground too.
-    `warnings` state the limits that are broken. `notes` come
-    from the target and the search.
+    A design with no target has neither. `links` counts the ground too. `warnings` state the limits
+    that are broken. `notes` come from the target and the search.
     """
 
     title: str

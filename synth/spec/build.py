@@ -19,6 +19,9 @@ _PLAIN_DIAMETERS = {
 # Between the two plates of a deck. The further apart a shaft's bearings are, the less it tilts.
 DECK_SPACES = (20.0, 40.0)
 
+# The keys that the layout chooses for the size and the load, unless the spec states them.
+HARDWARE_SIZES = ("pin_diameter", "shaft_diameter", "link_width")
+
 MaterialName = Literal["acrylic", "plywood", "steel", "aluminium", "printed"]
 JointKind = Literal["plain", "bearings"]
 Drive = Literal["hand", "shaft", "nema17"]
@@ -120,6 +123,10 @@ class BuildSpec(Section):
         if min(build.sheet) <= 0:
             raise InputError("give a width and a height above 0.", "build.sheet")
         return self
+
+    @property
+    def stated_sizes(self) -> list[str]:
+        return [key for key in HARDWARE_SIZES if getattr(self, key) is not None]
 
     def diameters(self, key: str) -> tuple[float, ...]:
         """The sizes, in mm, that `pin_diameter` or `shaft_diameter` may have."""

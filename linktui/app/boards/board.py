@@ -411,6 +411,14 @@ class Board(Picture, can_focus=True):
         self.post_message(self.Changed())
 
 
+def tool_bindings(tools: Mapping[str, tuple[str, str, str]]) -> list[Binding]:
+    """`tools` has each tool's key, label and advice."""
+    return [
+        Binding(key, f"tool('{tool}')", show=False, tooltip=advice)
+        for tool, (key, _, advice) in tools.items()
+    ]
+
+
 def place_text(place: complex, digits: int = 10) -> str:
     return f"{round(place.real, 9) + 0:.{digits}g}, {round(place.imag, 9) + 0:.{digits}g}"
 

@@ -13,7 +13,7 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 
 from export.palette import BODY_COLOURS, WANTED
-from linktui.app.boards.board import Board, place_text, typed_place
+from linktui.app.boards.board import Board, place_text, tool_bindings, typed_place
 from linktui.app.boards.window import box_around
 from linktui.app.canvas import Canvas
 from linktui.app.checking import DraftCheck
@@ -71,10 +71,7 @@ class CurveBoard(Board):
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        *(
-            Binding(key, f"tool('{tool}')", show=False, tooltip=advice)
-            for tool, (key, _, advice) in _TOOLS.items()
-        ),
+        *tool_bindings(_TOOLS),
         Binding("c", "corner", show=False, tooltip="Make this point a corner, or smooth again"),
         Binding("l", "loop", show=False, tooltip="Close the path, or open it"),
         Binding("t", "to_points", show=False, tooltip="Turn a formula or a file into points"),

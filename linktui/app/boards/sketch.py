@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from textual.binding import Binding, BindingType
 
-from linktui.app.boards.board import Board, place_text, typed_number, typed_place
+from linktui.app.boards.board import Board, place_text, tool_bindings, typed_number, typed_place
 from linktui.app.boards.sketch_drawing import draw_sketch
 from linktui.app.boards.window import box_around
 from linktui.app.canvas import Canvas
@@ -69,10 +69,7 @@ class SketchBoard(Board):
 
     app: Workspace
     BINDINGS: ClassVar[list[BindingType]] = [
-        *(
-            Binding(key, f"tool('{tool}')", show=False, tooltip=advice)
-            for tool, (key, _, advice) in _TOOLS.items()
-        ),
+        *tool_bindings(_TOOLS),
         Binding("p", "play", show=False, tooltip="Play or pause"),
         Binding("comma", "turn(1)", show=False, tooltip="Turn the crank anticlockwise"),
         Binding("full_stop", "turn(-1)", show=False, tooltip="Turn the crank clockwise"),

@@ -5,12 +5,12 @@ dyad added, by the pool above with one removed, and by its own best, shaken.
 """
 
 import math
-import zlib
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from synth.designs.design import Design
+from synth.designs.methods import entropy
 from synth.errors import InputError
 from synth.parallel import run_jobs
 from synth.path.candidates import PathCandidate, assess, refusal
@@ -47,9 +47,7 @@ _CHECKED_STEPS = 900
 
 def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> list[Design]:
     problem = GrowingProblem(PathProblem(spec))
-    # Searching further with the same seed must not repeat the search.
-    history = [zlib.crc32(start.dimensions.model_dump_json().encode())] if start else []
-    run = _Search(problem, [seed, *history], monitor, (spec.mechanism.links - 2) // 2)
+    run = _Search(problem, entropy(seed, start), monitor, (spec.mechanism.links - 2) // 2)
     if start:
         run.resume(start)
     run.climb_all(spec.search.effort)
@@ -83,9 +81,10 @@ class _Search:
             own, _ = in_order(path, design) or (None, None)
             if own is not None and own.dyads <= self.most:
                 own.x[:, FLOOR] = self.problem.shortest
-                for ranked in self.fitter.rank(own), self.fitter.settle(own):
-                    self._take(ranked)
-                self._enter([self._check(self.fitter.rank(own))])
+                as_it_stands = self.fitter.rank(own)
+                self._take(as_it_stands)
+                self._take(self.fitter.settle(own))
+                self._enter([self._check(as_it_stands)])
 
     def climb_all(self, effort: float) -> None:
         climbs = max(1, round(_CLIMBS * math.sqrt(effort)))

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from synth.designs.design import Design
-from synth.designs.sizing import stated_sizes
 from synth.hardware.catalogue import MM_PER_UNIT
 from synth.parallel import run_jobs
 from synth.path.candidates import (
@@ -62,7 +61,7 @@ def _size_notes(board: Leaderboard) -> Iterator[str]:
     settled = polisher.settle(polisher.adopt([best.row], MEDIUM))
     freed = check(problem, polisher.finish(settled, tether=False).rows[0])
     if freed and not freed.faults and freed.error < _WORTH_A_NOTE * best.error:
-        stated = stated_sizes(problem.spec)
+        stated = [f"build.{key}" for key in problem.spec.build.stated_sizes]
         smaller = f"Leave out {' and '.join(stated)}, or trace" if stated else "Trace"
         yield (
             "The size holds the error up: each link needs "

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import zlib
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from synth.designs.design import Design
+from synth.designs.methods import entropy
 from synth.errors import Cancelled
 from synth.periodic import plan
 from synth.periodic.encoding import Chains, from_dimensions
@@ -28,12 +28,10 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
     problem = ChainProblem.of(spec)
     terminals, most = plan.terminals(problem), plan.most_stages(problem)
     plan.require_room(problem, terminals[0])
-    # Searching further with the same seed must not repeat the search.
-    history = [zlib.crc32(start.dimensions.model_dump_json().encode())] if start else []
     fitter = Fitter(problem, monitor)
     if spec.search.minimize == "as-built":
         fitter = AsBuiltFitter(problem, monitor, chain_making(problem, spec.build.resolved()))
-    run = _Run(ChainResults(fitter), [seed, *history], terminals, most)
+    run = _Run(ChainResults(fitter), entropy(seed, start), terminals, most)
     if start:
         run.adopt(start)
     try:
@@ -77,8 +75,8 @@ class _Run:
         """Sweep quickly, then fully."""
 
         def sweep(number: int, share: float) -> StageSweep:
-            entropy, known = [*self.entropy, number], dict(self.known)
-            return StageSweep(self.results.fitter, self.terminals, share * effort, entropy, known)
+            own, known = [*self.entropy, number], dict(self.known)
+            return StageSweep(self.results.fitter, self.terminals, share * effort, own, known)
 
         self._follow(sweep(0, _QUICK_SHARE), monitor.part(0, _QUICK_SHARE))
         self.results.suit_fitter()
