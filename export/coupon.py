@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from export.assembly import Component, Label, Slab
 from export.drawing.font import ADVANCE
 from export.outline import Circle, Contour, Profile
-from synth.hardware.catalogue import BEARINGS, MM_PER_UNIT, length_text
+from synth.hardware.catalogue import BEARINGS, BUSHES, MM_PER_UNIT, length_text
 from synth.spec.build import Build
 
 COUPON_FILES = {"dxf": "coupon.dxf", "svg": "svg/coupon.svg"}
@@ -52,10 +52,15 @@ def series(build: Build) -> list[Series]:
     rods = {pin: "PIN", shaft: "SHAFT"} if pin != shaft else {pin: "PIN AND SHAFT"}
     loosest = max(build.running_fit, build.tight_fit)
     found = [holes(name, size, loosest) for size, name in rods.items()]
-    if build.joints == "bearings":
-        outsides = sorted({float(BEARINGS[size].across) for size in rods})
-        found += [holes("BEARING", size, build.tight_fit) for size in outsides]
+    if lining := _lining(build):
+        stock = BUSHES if build.bushes else BEARINGS
+        outsides = sorted({float(stock[size].across) for size in rods})
+        found += [holes(lining.upper(), size, build.tight_fit) for size in outsides]
     return found
+
+
+def _lining(build: Build) -> str:
+    return "bearing" if build.joints == "bearings" else "bush" if build.bushes else ""
 
 
 def coupon(build: Build) -> Component:
@@ -97,7 +102,9 @@ def instructions(build: Build) -> list[str]:
     old, units = _kerf_text(build), build.units
     less = f" − {old}" if build.kerf else ""
     more = f"{old} + " if build.kerf else ""
-    tight = "pin and shaft" if build.joints == "plain" else "pin, shaft and bearing"
+    tight = f"pin, shaft and {_lining(build)}" if _lining(build) else "pin and shaft"
+    # A stated running fit would otherwise mean bare holes.
+    keep = "Set build.bushes = true. " if build.bushes else ""
     return [
         "Cut coupon.dxf from the same sheet, and with the same settings, as the parts.",
         f"With calipers, measure across the tab A and inside the notch B, in {units}. Both are "
@@ -108,8 +115,8 @@ def instructions(build: Build) -> list[str]:
         f"kerf{less}.",
         f"For each {tight}, find the smallest hole into which it can be pushed by hand. Take the "
         f"largest of their numbers. Set build.tight_fit to that number + the new kerf{less}.",
-        "Enter 0 for a fit that comes out negative. Export again, and cut the parts from the new "
-        "files. If no hole of a row suits, enter the kerf alone and cut the new coupon.",
+        f"Enter 0 for a fit that comes out negative. {keep}Export again, and cut the parts from "
+        "the new files. If no hole of a row suits, enter the kerf alone and cut the new coupon.",
     ]
 
 

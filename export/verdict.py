@@ -232,8 +232,9 @@ def _changes(design: Design, analysis: Analysis, outcome: Outcome) -> Iterator[d
         return {key: None for key in keys if getattr(asked, key) is not None}
 
     # Figures that the spec states for its own joints and material do not hold for others.
-    bearings = {"joints": "bearings"} | without("friction", "slide_friction")
+    bearings = {"joints": "bearings"} | without("bushes", "friction", "slide_friction")
     bearings = {} if build.joints == "bearings" else bearings
+    bushes = {"bushes": True} | without("friction") if bearings and not build.bushes else {}
     metal = {"material": "aluminium"} | without("density", "modulus", "strength")
     metal = {} if build.properties.metal else metal
     sizes = dict.fromkeys(asked.stated_sizes)
@@ -243,6 +244,8 @@ def _changes(design: Design, analysis: Analysis, outcome: Outcome) -> Iterator[d
     )
     if outcome == "break" and analysis.at_speed and analysis.at_speed.safe_speed:
         changes.append({"speed": analysis.at_speed.safe_speed})
+    if outcome != "break" and len(design.mechanism.loops) <= _MOST_LOOPS_PROVED:
+        changes.append(bushes)
     if not rubs:
         changes += [sizes, *({"thickness": sheet} for sheet in sheets[:3:2]), metal]
     best = bearings | metal | (sizes if bearings else {})
@@ -289,7 +292,7 @@ def _dotted(change: Mapping[str, Any]) -> dict[str, Any]:
 
 def _setting(change: Mapping[str, Any]) -> str:
     def toml(value: str | float) -> str:
-        return json.dumps(value) if isinstance(value, str) else f"{value:g}"
+        return json.dumps(value) if isinstance(value, str | bool) else f"{value:g}"
 
     stated = [f"build.{key} = {toml(value)}" for key, value in change.items() if value]
     dropped = [f"build.{key}" for key, value in change.items() if not value]

@@ -61,11 +61,12 @@ def _shaft(stack: Stack, axle: Axle, heights: dict[Piece, float]) -> Shaft:
     stations, half = stack.stations[axle], stack.problem.build.thickness / 2
     decks = [one for one in stations if one.deck]
     riders = {one.body: one.middle for one in stations if one.body not in (GROUND, axle.body)}
+    ridden = bool(riders)
     for slide in stack.problem.mechanism.slides:
         if slide.block == axle.body:
             riders[slide.guide] = next(z for piece, z in heights.items() if piece.name == axle.body)
     bearings = decks[0].low + half, decks[-1].high - half
-    return Shaft(axle.body, bearings, _takeoff(stack, axle, heights), riders)
+    return Shaft(axle.body, bearings, _takeoff(stack, axle, heights), riders, ridden)
 
 
 def _takeoff(stack: Stack, axle: Axle, heights: dict[Piece, float]) -> Takeoff | None:

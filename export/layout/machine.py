@@ -165,6 +165,10 @@ def _notes(stack: Stack, gearing: Sequence[Train]) -> Iterator[str]:
         f"The pins are {length(build.pin_diameter)}, the shafts {length(build.shaft_diameter)}, "
         f"and the links {length(round(build.link_width, 1))} wide."
     )
+    if build.material == "printed":
+        yield f"Print every part solid, and {length(build.thickness)} thick."
+    if build.bushes:
+        yield "The running holes have bronze bushes. build.bushes = false leaves them out."
     first = problem.mechanism.inputs[0]
     way = "anticlockwise" if first.sweep > 0 else "clockwise"
     yield f"Seen from above, the input runs {way} from the position in which it is assembled."

@@ -41,9 +41,10 @@ def clearance(document: Document, assembly: Assembly) -> None:
         "Tight fit": build.tight_fit,
         "Kerf": build.kerf,
     }
+    joints = "bushes" if build.bushes else build.joints
     document.table(
         ["Material", "Joints", ">Layers", *(f">{name}" for name in sizes)],
-        [[build.material, build.joints, str(len(assembly.layers)), *map(length, sizes.values())]],
+        [[build.material, joints, str(len(assembly.layers)), *map(length, sizes.values())]],
     )
     document.bullets(assembly.notes)
 

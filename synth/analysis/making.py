@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from synth.analysis.beams import Strip
+from synth.analysis.bushing import hardware_of
 from synth.analysis.survey import MM_PER_M, USUAL_FORCE, USUAL_TORQUE
 from synth.analysis.typical import overhang
 from synth.designs.sizing import fixed_scale, least_size
@@ -25,7 +26,8 @@ _LAYERS_APART = 1.5
 
 def widened(spec: Spec, factor: float, shaft: float | None = None) -> Build:
     """The usual hardware with deep decks and, where those are open, wider links and this shaft."""
-    asked, build = spec.build, replace(spec.build.resolved(), deck_space=DECK_SPACES[-1])
+    asked = hardware_of(spec)
+    build = replace(asked.resolved(), deck_space=DECK_SPACES[-1])
     if shaft and shaft in asked.diameters("shaft_diameter") and not asked.shaft_diameter:
         build = replace(build, shaft_diameter=shaft)
     return build if asked.link_width else replace(build, link_width=factor * build.link_width)
@@ -33,7 +35,7 @@ def widened(spec: Spec, factor: float, shaft: float | None = None) -> Build:
 
 def lightest(spec: Spec) -> Build:
     """With the smallest pins, and the smallest shafts that have a hub, where those are open."""
-    asked, unit = spec.build, MM_PER_UNIT[spec.build.units]
+    asked, unit = hardware_of(spec), MM_PER_UNIT[spec.build.units]
     pin = asked.pin_diameter or min(asked.diameters("pin_diameter")) / unit
     shafts = [d for d in asked.diameters("shaft_diameter") if HUBS.get(d) and d >= pin * unit]
     shaft = asked.shaft_diameter or min(shafts, default=pin * unit) / unit

@@ -1,10 +1,11 @@
-"""Chooses the pins, shafts and link width that a spec leaves open, for the size and the load."""
+"""Chooses the hardware that a spec leaves open, for the size and the load."""
 
 import statistics
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from synth.analysis.bushing import hardware_of
 from synth.analysis.friction import BINDING_RISE
 from synth.analysis.strength import Strain, strains
 from synth.analysis.survey import Survey
@@ -12,7 +13,8 @@ from synth.analysis.typical import typical_structure
 from synth.designs.design import Design
 from synth.hardware.catalogue import HUBS, MM_PER_UNIT
 from synth.hardware.fits import fits_of
-from synth.model.limits import moving_sides
+from synth.model.limits import body_spans, moving_sides
+from synth.model.mechanism import GROUND, Mechanism
 from synth.spec.build import DECK_SPACES, HARDWARE_SIZES, Build, BuildSpec
 
 _STEPS = 120
@@ -23,6 +25,8 @@ _MARGIN = 2.2
 _WORTHWHILE, _WORTHWHILE_AS_BUILT = 0.05, 0.015
 _MOST_RAISES = 10
 _WIDER = 1.3
+# A print has no sheet to buy, so it may be made as thick as it needs to be.
+_PRINT_THICKNESSES = (5.0, 6.0, 8.0, 10.0, 12.0)
 # A link's width at the most: over the longest link, over the median, and over the usual width.
 _SLENDER, _STUBBY, _WIDEST = 0.3, 0.8, 2.3
 
@@ -44,7 +48,11 @@ def strengthened(design: Design, scale: float) -> list[Build]:
     decks = ["deck_space"] if design.spec.search.minimize == "as-built" else []
     while (now := found[-1]) and len(found) <= _MOST_RAISES:
         weak = [now.worst.remedy] if now.worst.share * _MARGIN > 1 else []
-        for key in dict.fromkeys([*weak, *now.softest, *decks]):
+        keys = [*weak, *now.softest]
+        # What a wider link would cure, so would a thicker one.
+        weak += ["thickness"] * ("link_width" in weak)
+        keys += ["thickness"] * ("link_width" in keys)
+        for key in dict.fromkeys([*keys, *decks]):
             larger = sizes.raised(now.build, key)
             trial = larger and _trial(survey, larger)
             if trial and _better(trial, now, key in weak, worthwhile):
@@ -75,7 +83,7 @@ def lightened(design: Design, scale: float) -> list[Build]:
     small = [replace(build, keying="set screw") for build in found]
     if fits_of(small[0]).hub == fits_of(found[0]).hub:
         del small[0]
-    bonded = (replace(design.spec.build.resolved(), wide_shoes=False), *found[1:])
+    bonded = (replace(sizes.asked.resolved(), wide_shoes=False), *found[1:])
     narrow = found[:1] if design.mechanism.sliders and sizes.usual.joints == "plain" else []
     return [*narrow, *small, *(replace(build, keying="bond") for build in bonded)]
 
@@ -112,15 +120,22 @@ def _better(trial: _Trial, now: _Trial, for_strength: bool, worthwhile: float) -
     return trial.error < gain * now.error and trial.worst.share < max(now.worst.share, 1 / _MARGIN)
 
 
+def _link_lengths(mechanism: Mechanism) -> list[float]:
+    """The loops' sides, and the whole length of any link that is in none, as a slotted one is."""
+    sides = moving_sides(mechanism)
+    counted = {GROUND, *(mechanism.body_with(*side) for side in sides)}
+    others = (spans for body, spans in body_spans(mechanism).items() if body not in counted)
+    return [mechanism.distance(*side) for side in sides] + [max(one) for one in others if one]
+
+
 class _Sizes:
-    """What each of the three keys may be."""
+    """What each of the keys that are left open may be."""
 
     def __init__(self, design: Design, scale: float) -> None:
-        self.asked: BuildSpec = design.spec.build
+        self.asked: BuildSpec = hardware_of(design.spec)
         self.open = [key for key in HARDWARE_SIZES if getattr(self.asked, key) is None]
-        mechanism = design.mechanism
-        sides = [scale * mechanism.distance(*side) for side in moving_sides(mechanism)]
-        stated, middle = self.asked.resolved(), statistics.median_low(sides)
+        sides = [scale * length for length in _link_lengths(design.mechanism)]
+        stated, middle = self.asked.resolved(), statistics.median_high(sides)
         self.widest = min(_SLENDER * max(sides), _STUBBY * middle, _WIDEST * stated.link_width)
         shafts = [d for d in self.of("shaft_diameter") if d >= stated.pin_diameter]
         shaft = min(shafts, key=lambda d: abs(d - stated.shaft_diameter), default=None)
@@ -143,6 +158,10 @@ class _Sizes:
         if key == "deck_space":
             deepest = replace(build, deck_space=DECK_SPACES[-1])
             return None if deepest == build else deepest
+        if key == "thickness":
+            free = build.material == "printed" and self.asked.thickness is None
+            thicker = [one for one in _PRINT_THICKNESSES if one > build.thickness]
+            return replace(build, thickness=thicker[0]) if free and thicker else None
         if key not in self.open:
             return None
         if key == "link_width":
@@ -160,6 +179,7 @@ class _Sizes:
         return replace(
             larger,
             link_width=max(larger.link_width, build.link_width),
+            thickness=build.thickness,
             hub_screws=build.hub_screws,
             deck_space=build.deck_space,
         )

@@ -15,7 +15,7 @@ from synth.model.constraints import Rates
 _BUCKLING_SAFETY = 2.0
 # The stress beside a loaded hole, over the mean in what is left of the section.
 _AT_A_HOLE = 2.5
-_OVERLOADED = {"hole": "wear out", "bearing": "be dented"}
+_OVERLOADED = {"hole": "wear out", "bush": "wear out", "bearing": "be dented"}
 # Lewis's form factor of 25° teeth is about this, less the next over the count of teeth.
 _LEWIS = 0.55, 3.3
 

@@ -87,13 +87,14 @@ class Shaft:
     """It turns with `body`, in `bearings` at two heights.
 
     `riders` are the heights of other bodies that bear on it: links that turn on it, and the guide
-    of a block that it carries.
+    of a block that it carries. It is `ridden` if there is one of the first kind.
     """
 
     body: str
     bearings: tuple[float, float]
     takeoff: Takeoff | None = None
     riders: Mapping[str, float] = field(default_factory=dict)
+    ridden: bool = False
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,8 @@ class Structure:
         """The body that a joint's pin or shaft turns with, and its fit in the others."""
         if point in self.pins:
             return self.pins[point].owner, self.fits.pin
-        return self.shafts[point].body, self.fits.shaft
+        shaft = self.shafts[point]
+        return shaft.body, (self.fits.ridden if shaft.ridden else None) or self.fits.shaft
 
 
 def pin_owner(mechanism: Mechanism, point: str) -> str:

@@ -105,7 +105,7 @@ class _Typical:
     def _shaft(self, point: str) -> Shaft:
         mechanism, body = self.mechanism, pin_owner(self.mechanism, point)
         riders = [other for other in mechanism.pins[point] if other not in (GROUND, body)]
-        riders += [guide for guide, slide in self.guides.items() if slide.block == body]
+        guides = [guide for guide, slide in self.guides.items() if slide.block == body]
         takeoff = None
         if self._has_takeoff(body) and len(mechanism.bodies[body]) > 1:
             dial = mechanism.bodies[body][-1] if len(mechanism.output.points) == 2 else None
@@ -113,8 +113,8 @@ class _Typical:
             takeoff = Takeoff(
                 "the drive", self.arm, self.fits.pointer_key(key.error) if dial else key
             )
-        heights = dict.fromkeys(riders, -self.arm)
-        return Shaft(body, (-self.bearing, self.bearing), takeoff, heights)
+        heights = dict.fromkeys(riders + guides, -self.arm)
+        return Shaft(body, (-self.bearing, self.bearing), takeoff, heights, bool(riders))
 
     def _gearing(self, pair: GearPair) -> Gearing:
         """An idler is taken to be in line, and as large as the smaller gear."""

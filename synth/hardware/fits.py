@@ -14,6 +14,7 @@ import numpy as np
 from synth.arrays import Floats, Points
 from synth.hardware.catalogue import (
     BEARINGS,
+    BUSHES,
     BUTTON_SCREWS,
     HUBS,
     RAILS,
@@ -23,7 +24,7 @@ from synth.hardware.catalogue import (
     Hub,
 )
 from synth.hardware.materials import materials
-from synth.spec.build import Build
+from synth.spec.build import Build, bush_in_link
 
 # Gears are cut with this much more play than a pin has, along the pitch circle.
 TOOTH_GAP = 0.1
@@ -38,6 +39,10 @@ _ROD_STRENGTH, _SCREW_STRENGTH = 150.0, 450.0
 _ROD_UNDERSIZE = 0.015
 # A miniature bearing's own play of up to 0.01, and that of a slip fit in its inner ring.
 _BALL_PLAY = 0.015
+# A bush's bore is about this much over its size, and may be this far off its outside's centre.
+_BUSH_OVERSIZE, _BUSH_OFFSET = 0.025, 0.02
+# What a bush may bear: a pressure, and that times the rubbing speed in m/s (our own estimate).
+_BUSH_PRESSURE, _BUSH_RUBBING = 10.0, 1.0
 # A screw's thread is under size, so it can be clamped this far off the centre of a hole.
 _THREAD_OFFSET = 0.05
 _STATIC_SAFETY = 2.0
@@ -52,7 +57,7 @@ class Journal:
     """A turning joint on a rod of `diameter`, whose `core` resists bending up to `strength`.
 
     `play` is the whole free travel. `offset` is how far the rod may be fixed off its hole's centre.
-    The `bearer` (a hole or a bearing) may carry `rating`, and `rubbing` of force times mm/s.
+    The `bearer` (a hole, bush or bearing) may carry `rating`, and `rubbing` of force times mm/s.
     """
 
     diameter: float
@@ -128,7 +133,8 @@ class Fits:
 
     `slide` is for a slider on the frame, and `slot` for a block in a moving link. Pins are
     `clamped` between faces of that diameter, or with 0 only bonded into their holes. `eye`
-    is the hole that a pin needs in a link that turns on it.
+    is the hole that a pin needs in a link that turns on it. Any `ridden` is the worse fit of a
+    shaft on which another link turns.
     """
 
     build: Build
@@ -140,6 +146,7 @@ class Fits:
     deck_gap: float
     clamped: float
     eye: float
+    ridden: Journal | None = None
 
     @property
     def pitch(self) -> float:
@@ -199,7 +206,9 @@ class Fits:
 
 @lru_cache(maxsize=256)
 def fits_of(build: Build) -> Fits:
-    return _plain(build) if build.joints == "plain" else _on_bearings(build)
+    if build.joints == "bearings":
+        return _on_bearings(build)
+    return _bushed(_plain(build)) if build.bushes else _plain(build)
 
 
 def block_radius(build: Build) -> float:
@@ -248,6 +257,32 @@ def _plain(build: Build) -> Fits:
     gap = 1.0 if build.units == "mm" else 0.8128  # one washer
     pin, shaft = journal(build.pin_diameter), journal(build.shaft_diameter)
     return Fits(build, pin, shaft, slot, slot, gap, gap, 0.0, pin.diameter + build.running_fit)
+
+
+def _bushed(bare: Fits) -> Fits:
+    build = bare.build
+
+    def lined(journal: Journal, length: float) -> Journal:
+        area, seat = journal.diameter * length, BUSHES[journal.diameter].across * length
+        return replace(
+            journal,
+            play=_BUSH_OVERSIZE + _ROD_UNDERSIZE,
+            offset=math.hypot(journal.offset, build.tight_fit / 2, _BUSH_OFFSET),
+            bearer="bush",
+            rating=min(_BUSH_PRESSURE * area, build.properties.crushing * seat),
+            rubbing=1000 * _BUSH_RUBBING * area,
+        )
+
+    in_link = min(bush_in_link(build.pin_diameter, build.thickness), build.thickness)
+    in_deck = min(max(BUSHES[build.shaft_diameter].lengths), build.thickness)
+    in_the_sheet = max(bare.shaft.friction, materials()[build.material].friction)
+    return replace(
+        bare,
+        pin=lined(bare.pin, in_link),
+        shaft=lined(bare.shaft, in_deck),
+        ridden=replace(bare.shaft, friction=in_the_sheet),
+        eye=BUSHES[build.pin_diameter].across + build.tight_fit,
+    )
 
 
 def _on_bearings(build: Build) -> Fits:

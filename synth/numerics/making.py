@@ -99,6 +99,13 @@ def with_arm(sums: Sums, making: Making, arm: float, unit: float, real: float) -
 
 
 @kernel
+def with_lever(sums: Sums, making: Making, long: float, unit: float, real: float) -> Sums:
+    """Add a link of this length that is bent by these moments, with no brace across its corner."""
+    flex = making.arm_bend * long * unit * real
+    return Sums(sums.variance, sums.play, sums.flex + flex, sums.loss, sums.strain)
+
+
+@kernel
 def with_strut(sums: Sums, making: Making, long: float, real: complex) -> Sums:
     """Add a link that bears this force and could buckle. An arm counts as twice as `long`."""
     strain = max(sums.strain, _ALONG_A_LINK * length(real) * long * long / making.buckling)

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from synth.errors import InputError
-from synth.hardware.catalogue import BEARINGS, BUTTON_SCREWS, MM_PER_UNIT
+from synth.hardware.catalogue import BEARINGS, BUSHES, BUTTON_SCREWS, MM_PER_UNIT
 from synth.hardware.materials import Material, materials
 from synth.spec.section import Section
 
@@ -27,6 +27,14 @@ JointKind = Literal["plain", "bearings"]
 Drive = Literal["hand", "shaft", "nema17"]
 Keying = Literal["clamp", "set screw", "bond"]
 
+# Sheet is often under its nominal thickness, so a bush may stand this far out of its link.
+_PROUD = 0.25
+
+
+def bush_in_link(pin: float, thickness: float) -> float:
+    """The length of the bush for this pin in a link of this thickness, or 0 if none is so short."""
+    return BUSHES[pin].longest(thickness + _PROUD) or 0.0
+
 
 @dataclass(frozen=True)
 class Build:
@@ -40,6 +48,7 @@ class Build:
     material: MaterialName
     units: Literal["mm", "in"]
     joints: JointKind
+    bushes: bool
     drive: Drive
     thickness: float
     pin_diameter: float
@@ -68,12 +77,14 @@ _DEFAULT_PIN = {"mm": 4.0, "in": 25.4 * 3 / 16}
 _DEFAULT_SHEET = {"mm": (600.0, 400.0), "in": (609.6, 457.2)}
 # In place of the material's: a ball bearing with its shields and grease, and a rail with its seals.
 _ROLLING = {"friction": 0.005, "slide_friction": 0.01}
+_IN_BRONZE = {"friction": 0.15}
 _PROPERTIES = ("friction", "slide_friction", "density", "modulus", "strength")
 
 
 class BuildSpec(Section):
     material: MaterialName = Field("acrylic", description="Sets the defaults of the other keys")
     joints: JointKind = Field("plain", description="Pins that turn in holes, or ball bearings")
+    bushes: bool | None = Field(None, description="In plain holes; left out, only if small")
     drive: Drive = Field("hand", description="A handle, a bare shaft or a stepper motor")
     units: Literal["mm", "in"] = Field("mm", description="Of this table, the DXFs and the rods")
     thickness: float | None = Field(None, gt=0, description="Of the sheet, as measured")
@@ -99,6 +110,7 @@ class BuildSpec(Section):
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:
+        self._check_bushes()
         build, unit = self.resolved(), MM_PER_UNIT[self.units]
         for key in ("pin_diameter", "shaft_diameter"):
             given, standard = getattr(self, key), self.diameters(key)
@@ -124,12 +136,32 @@ class BuildSpec(Section):
             raise InputError("give a width and a height above 0.", "build.sheet")
         return self
 
+    def _check_bushes(self) -> None:
+        if not self.bushes:
+            return
+        if self.joints != "plain":
+            fault = 'ball bearings need none. Remove this key, or set joints = "plain".'
+        elif self.units != "mm":
+            fault = 'they are listed only for metric rods. Remove this key, or set units = "mm".'
+        elif not (pins := self.diameters("pin_diameter")):
+            fault = "none is short enough for this sheet. Remove this key, or use 2 mm or more."
+        elif (self.pin_diameter or 0) > max(pins) + 0.02:
+            fault = (
+                "none for this pin is short enough for the sheet. Remove this key, or use a "
+                f"thicker sheet or a pin_diameter of {max(pins):g} or less."
+            )
+        else:
+            return
+        raise InputError(fault, "build.bushes")
+
     @property
     def stated_sizes(self) -> list[str]:
         return [key for key in HARDWARE_SIZES if getattr(self, key) is not None]
 
     def diameters(self, key: str) -> tuple[float, ...]:
         """The sizes, in mm, that `pin_diameter` or `shaft_diameter` may have."""
+        if self.bushes and key == "pin_diameter":
+            return tuple(d for d in _PLAIN_DIAMETERS["mm"] if bush_in_link(d, self._thickness))
         if self.joints == "plain":
             return _PLAIN_DIAMETERS[self.units]
         sizes = (float(bearing.size) for bearing in BEARINGS.rows)
@@ -156,8 +188,9 @@ class BuildSpec(Section):
             material=self.material,
             units=self.units,
             joints=self.joints,
+            bushes=bool(self.bushes),
             drive=self.drive,
-            thickness=mm("thickness", usual["thickness"][self.units]),
+            thickness=self._thickness,
             pin_diameter=pin,
             shaft_diameter=shaft,
             link_width=mm("link_width", widest_hole + 2 * mm("least_web")),
@@ -171,14 +204,23 @@ class BuildSpec(Section):
             properties=self._properties(),
         )
 
+    @property
+    def _thickness(self) -> float:
+        if self.thickness is not None:
+            return self.thickness * MM_PER_UNIT[self.units]
+        return float(materials()[self.material].defaults["thickness"][self.units])
+
     def _pin_hole(self, pin: float) -> float:
-        return pin if self.joints == "plain" else float(BEARINGS[pin].across)
+        if self.joints == "bearings":
+            return float(BEARINGS[pin].across)
+        return float(BUSHES[pin].across) if self.bushes else pin
 
     def _properties(self) -> Material:
         """A stated modulus or strength takes the figures that go with it along."""
         usual = materials()[self.material]
         stated = {key: v for key in _PROPERTIES if (v := getattr(self, key)) is not None}
-        changes: dict[str, Any] = (_ROLLING if self.joints == "bearings" else {}) | stated
+        of_joints = _ROLLING if self.joints == "bearings" else _IN_BRONZE if self.bushes else {}
+        changes: dict[str, Any] = of_joints | stated
         own = replace(usual, **changes)
         return replace(
             own,

@@ -22,7 +22,7 @@ from synth.hardware.materials import materials
 from synth.progress import Monitor
 from tests.layout.machines import CHORD, assert_buildable, laid_out, named, sample, short_crank
 
-KINDS = ["plain", "bearings"]
+KINDS = ["plain", "bushes", "bearings"]
 # Between them: pins of two and three links, shafts with hubs, gears, both slides, stops and a pen.
 MACHINES = {
     "ali-table-2": 24,
@@ -32,11 +32,15 @@ MACHINES = {
 }
 
 
+def of_kind(joints):
+    return {"bushes": True} if joints == "bushes" else {"joints": joints}
+
+
 def design_of(name, joints, **build):
     return (
-        short_crank(joints=joints, **build)
+        short_crank(**of_kind(joints), **build)
         if name == "overhung"
-        else sample(name, joints=joints, **build)
+        else sample(name, **of_kind(joints), **build)
     )
 
 
@@ -116,7 +120,7 @@ def test_every_bought_part_is_in_the_catalogue_in_a_length_that_is_sold(name, jo
     rows = [row for table in tables for row in table.rows]
     sold = {row.designation(long) for row in rows for long in row.lengths or (0,)}
     sold |= {rail.carriage for rail in catalogue.RAILS.rows}
-    for component in laid_out(name, joints=joints).components:
+    for component in laid_out(name, **of_kind(joints)).components:
         by_the_metre = re.match(r"(Rod|Threaded rod|Tube|Pencil|Ballpoint)", component.description)
         assert component.cut or component.description in sold or by_the_metre, component.description
 
@@ -165,7 +169,7 @@ def test_a_screw_clamps_the_inner_ring_and_nothing_that_turns():
 
 @pytest.mark.parametrize("joints", KINDS)
 def test_arms_pass_their_torque_by_hubs_and_are_set_to_a_tenth_of_a_degree(joints):
-    structure = laid_out("ali-table-1", joints=joints).structure
+    structure = laid_out("ali-table-1", **of_kind(joints)).structure
     errors = []
     for stage in range(1, 10):
         keys = [plate.key for plate in structure.plates_on[f"O{stage}"]]
@@ -178,7 +182,8 @@ def test_arms_pass_their_torque_by_hubs_and_are_set_to_a_tenth_of_a_degree(joint
 @pytest.mark.parametrize("joints", KINDS)
 @pytest.mark.parametrize("name", ["ali-table-1", "published-four-bar"])
 def test_a_setting_pin_has_a_clear_way_from_its_arm_through_the_deck(name, joints):
-    assembly, size = laid_out(name, joints=joints), laid_out(name, joints=joints).build.pin_diameter
+    assembly = laid_out(name, **of_kind(joints))
+    size = assembly.build.pin_diameter
     plates = named(assembly, "deck_")
     arms = [
         p for p in assembly.parts if p.component.description in ("Arm", "Curved arm", "Pointer")
@@ -205,7 +210,7 @@ def test_a_setting_pin_has_a_clear_way_from_its_arm_through_the_deck(name, joint
 @pytest.mark.parametrize("name", ["ali-table-1", "published-four-bar"])
 def test_a_key_can_reach_every_hub_from_the_side(name, joints):
     """A hub can be screwed on in four ways, and its clamp must face the open in one of them."""
-    assembly = laid_out(name, joints=joints)
+    assembly = laid_out(name, **of_kind(joints))
     for hub in named(assembly, "hub_"):
         others, middle = [p for p in assembly.parts if p is not hub], (hub.z + hub.top) / 2
         free = []
@@ -218,7 +223,7 @@ def test_a_key_can_reach_every_hub_from_the_side(name, joints):
 
 @pytest.mark.parametrize("joints", KINDS)
 def test_screws_along_the_axis_are_tightened_on_the_bench_before_the_links_go_in(joints):
-    assembly = laid_out("ali-table-1", joints=joints)
+    assembly = laid_out("ali-table-1", **of_kind(joints))
     step_of = {name: n for n, step in enumerate(assembly.steps) for name in step.parts}
     installs = [n for n, step in enumerate(assembly.steps) if step.text.startswith("Set them in")]
     for arm in (part for part in assembly.parts if f"hub_{part.name}" in step_of):
@@ -232,7 +237,7 @@ def test_screws_along_the_axis_are_tightened_on_the_bench_before_the_links_go_in
 @pytest.mark.parametrize("joints", KINDS)
 @pytest.mark.parametrize("stroke", [8, 25, 40])
 def test_a_short_stroke_gets_an_overhung_crank(stroke, joints):
-    assembly = lay_out(short_crank(stroke, joints=joints))
+    assembly = lay_out(short_crank(stroke, **of_kind(joints)))
     assert_buildable(assembly)
     assert assembly.scale == 1 and assembly.warnings == ()
     (crank,), (shaft,) = named(assembly, "crank$"), named(assembly, "shaft_O0")

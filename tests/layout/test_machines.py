@@ -218,3 +218,13 @@ def test_layout_can_be_cancelled():
     stop.set()
     with pytest.raises(Cancelled):
         lay_out(sample("ali-table-1"), Monitor(stop=stop))
+
+
+def test_a_print_is_made_thicker_where_it_would_buckle_but_a_sheet_is_not():
+    def thickness(**build):
+        design = sample("hoeken", scale=4, **build)
+        return lay_out(design).build.thickness
+
+    assert thickness(material="printed") > 4
+    assert thickness(material="printed", thickness=4) == 4
+    assert thickness(material="acrylic") == 3

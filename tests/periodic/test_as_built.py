@@ -66,7 +66,7 @@ def test_the_size_of_the_stages_does_not_change_the_output(made):
 
 
 def test_plain_joints_make_fewer_stages_worth_building(made):
-    plain = synthesize(lift_spec(build={"material": "plywood"}))
+    plain = synthesize(lift_spec(build={"material": "plywood", "bushes": False}))
     assert stage_count(plain) < stage_count(made)
 
 

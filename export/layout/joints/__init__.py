@@ -2,6 +2,7 @@
 
 from export.layout.joints.base import Joints
 from export.layout.joints.bearings import BallBearings
+from export.layout.joints.bushes import BushedPins
 from export.layout.joints.plain import PlainPins
 from synth.spec.build import Build
 
@@ -9,4 +10,6 @@ __all__ = ["Joints", "joints_for"]
 
 
 def joints_for(build: Build) -> Joints:
-    return {"plain": PlainPins, "bearings": BallBearings}[build.joints](build)
+    if build.joints == "bearings":
+        return BallBearings(build)
+    return BushedPins(build) if build.bushes else PlainPins(build)

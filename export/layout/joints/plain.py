@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from export.assembly import Part
 from export.layout import contours
@@ -74,7 +75,8 @@ class PlainPins(Joints):
         bond, join = (
             When(level, job if on_bench else Job.INSTALL) for job in (Job.PREPARE, Job.JOIN)
         )
-        stations = self._with_boss(placing, axle, list(stations), bond)
+        stations = [self._with_its_lining(placing, axle, one) for one in stations]
+        stations = self._with_boss(placing, axle, stations, bond)
         fast = [one for one in stations if one.body == axle.body]
         stack = [self._end(placing, axle, stations[0], DOWN, join)]
         for below, above in itertools.pairwise(stations):
@@ -83,8 +85,6 @@ class PlainPins(Joints):
             start, end = (start, end) if below.low >= fast[0].low else (end, start)
             stack += [[below.called], self.pack(placing, axle, start, end, join)]
         stack += [[stations[-1].called], self._end(placing, axle, stations[-1], UP, join)]
-        for link in (one for one in stations if one not in fast):
-            self.bear_in_link(placing, axle, link)
 
         low, high = self._tip(axle, stations[0], DOWN), self._tip(axle, stations[-1], UP)
         if grip is not None:
@@ -108,6 +108,12 @@ class PlainPins(Joints):
             placing.say(join, f"On {axle.title} go, from the bottom up: {things}.")
         length = fast[-1].high - fast[0].low
         return Seated(self.fits.seat(length - chamfer), (fast[0].low + fast[-1].high) / 2, length)
+
+    def _with_its_lining(self, placing: Placing, axle: Axle, station: Crossing) -> Crossing:
+        if station.body == axle.body:
+            return station
+        low, high = self.bear_in_link(placing, axle, station)
+        return replace(station, low=low, high=high)
 
     def _with_boss(
         self, placing: Placing, axle: Axle, stations: list[Crossing], when: When
@@ -170,11 +176,11 @@ class PlainPins(Joints):
         pin = placing.components.rod("pin", name, size, long)
         return placing.put_on(axle, "pin", pin, z, when), chamfer, z
 
-    def _lubricate(self, placing: Placing, when: When) -> None:
+    def _lubricate(self, placing: Placing, when: When, where: str = "the running holes") -> None:
         if lubricant := self.build.properties.lubricant:
             placing.use(lubricant)
             placing.say(
-                when, f"Work some {lubricant.split(',')[0].lower()} into the running holes."
+                when, f"Work some {lubricant.split(',')[0].lower()} into {where}.", last=True
             )
 
 
@@ -251,5 +257,5 @@ class _BlockInSlot(Slider):
             f"With {called(block)} in its slot, reach between the plates and bond {called(shoe)} "
             "onto the end of its pin. Keep the adhesive out of the slot.",
         )
-        joints._lubricate(placing, close)
+        joints._lubricate(placing, close, "the slot")
         return stations

@@ -14,6 +14,7 @@ from synth.numerics.making import (
     straying,
     with_arm,
     with_joint,
+    with_lever,
     with_strut,
 )
 from synth.numerics.plane import cross, dot, length, squared
@@ -56,10 +57,8 @@ def _sums(
 ) -> Sums:
     """For loads on the tracing point in the directions `unit` and `real`."""
     arm, crank = link.arm * at.coupler, scale * link.crank
-    held, real_held = (
-        cross(arm, unit) * at.compliance * at.normal,
-        cross(arm, real) * at.compliance * at.normal,
-    )
+    bending, real_bending = cross(arm, unit), cross(arm, real)
+    held, real_held = bending * at.compliance * at.normal, real_bending * at.compliance * at.normal
     unit, real = unit - held, real - real_held
     twist, moving = making.arm_twist * scale, 1j * at.crank * (link.crank * link.sweep)
     sums = with_joint(no_sums(), making.shaft, 0.0, unit, real, link.sweep)
@@ -75,6 +74,9 @@ def _sums(
         sums = with_joint(sums, making.pin, twist * link.third, held, real_held, at.spin - spin)
         return with_joint(sums, making.shaft, 0.0, held, real_held, spin)
     slides = link.kind == v.SLIDER_CRANK
+    if not slides:
+        reach = scale * (length(arm) + 1 / abs(at.compliance))
+        sums = with_lever(sums, making, reach, scale * bending, scale * real_bending)
     sliding = scale * dot(moving, link.anchor if slides else at.coupler)
     sums = with_joint(sums, making.pin if slides else making.shaft, 0.0, held, real_held, at.spin)
     return with_joint(sums, making.slide, 0.0, held, real_held, sliding)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from synth.analysis.bushing import hardware_of
 from synth.designs.design import Design
 from synth.designs.methods import entropy
 from synth.errors import Cancelled
@@ -30,7 +31,9 @@ def search(spec: Spec, seed: int, monitor: Monitor, start: Design | None) -> lis
     plan.require_room(problem, terminals[0])
     fitter = Fitter(problem, monitor)
     if spec.search.minimize == "as-built":
-        fitter = AsBuiltFitter(problem, monitor, chain_making(problem, spec.build.resolved()))
+        fitter = AsBuiltFitter(
+            problem, monitor, chain_making(problem, hardware_of(spec).resolved())
+        )
     run = _Run(ChainResults(fitter), entropy(seed, start), terminals, most)
     if start:
         run.adopt(start)
