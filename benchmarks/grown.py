@@ -14,8 +14,9 @@ from scipy.spatial import KDTree
 
 import linktui
 from benchmarks.table import Row
-from export.choice import find_design, outlook
+from export.choice import find_design
 from export.outline import as_xy
+from export.outlook import outlook
 from synth.arrays import Points
 from synth.designs.design import Design
 from synth.designs.response import output_range, respond

@@ -15,8 +15,6 @@ from synth.progress import Monitor
 from synth.search import synthesize
 from synth.spec.model import Spec
 
-__all__ = ["Outlook", "best_machine", "find_design", "outlook"]
-
 _SEARCHING = 0.85
 _STEPS = 360
 _MOST_LAID_OUT = 10

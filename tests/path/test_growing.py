@@ -10,7 +10,8 @@ import pytest
 import linktui
 from benchmarks.random_paths import RECOVERED, random_six_bar
 from export.appraisal import appraise
-from export.choice import find_design, outlook
+from export.choice import find_design
+from export.outlook import outlook
 from synth.analysis import as_built_error
 from synth.analysis.paths import rotation_misses
 from synth.designs.response import output_range, respond
@@ -92,12 +93,18 @@ def test_a_locked_point_stays_while_the_rest_are_refined(square):
     assert share_missed(refined) < share_missed(moved)
 
 
+def test_refining_undoes_a_nudge_of_any_candidate(square):
+    for one in square.candidates:
+        moved = linktui.tune(one, {"points.P.x": one.dimensions.points["P"][0] + 2})
+        assert share_missed(linktui.refine(moved)) < 1.05 * share_missed(one)
+
+
 def test_the_quick_straying_is_near_the_full_analysis(square):
     six = next(one for one in square.candidates if len(one.mechanism.bodies) == 6)
     build = {"build.material": "aluminium", "build.load": 1}
     made = linktui.tune(six, settings=build | {"search.minimize": "as-built"})
     problem = GrowingProblem(PathProblem(made.spec))
-    linkage, _ = encoding.in_order(problem.path, made)
+    linkage, _ = encoding.in_order(problem, made)
     quick = Fitter(problem, Monitor()).rank(linkage).scores[0, STRAYING] * problem.path.scale
     added = np.sqrt(as_built_error(made) ** 2 - respond(made).measure("rms") ** 2)
     assert quick == pytest.approx(added, rel=0.3)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from export.appraisal import appraise
-from export.choice import best_machine, find_design, outlook
+from export.choice import best_machine, find_design
+from export.outlook import outlook
 from synth.analysis import as_built_error
 from synth.designs.response import respond
 from synth.errors import NoMechanismError

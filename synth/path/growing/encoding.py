@@ -10,9 +10,11 @@ import numpy as np
 from synth.designs.design import Design
 from synth.designs.families import LINKAGE, family
 from synth.model import mechanism as model
+from synth.model.limits import longest_link
 from synth.path.growing.kernels.kinematics import owner
-from synth.path.growing.kernels.variables import CRANK, GROUND, SWEEP
+from synth.path.growing.kernels.variables import CRANK, FLOOR, GROUND, SWEEP
 from synth.path.growing.linkages import Linkages, is_sound
+from synth.path.growing.problem import GrowingProblem
 from synth.path.problem import PathProblem
 
 _FIXED, _MOVING, _TRACER = "OQRSTUVW", "ABCDEFGHJKLMNXYZabcdefg", "P"
@@ -52,7 +54,7 @@ def to_design(problem: PathProblem, linkages: Linkages) -> Design:
     return Design(problem.spec, LINKAGE, family("path", LINKAGE).read(table))
 
 
-def in_order(problem: PathProblem, design: Design) -> tuple[Linkages, list[str]] | None:
+def in_order(problem: GrowingProblem, design: Design) -> tuple[Linkages, list[str]] | None:
     """A design's row, and its points' names in the row's order.
 
     None unless it is a crank and pin-jointed dyads that all move its tracing point.
@@ -75,7 +77,11 @@ def in_order(problem: PathProblem, design: Design) -> tuple[Linkages, list[str]]
     hosts.append(host_of(points[-1]))
     if len(hosts) < 5 or not is_sound(np.array([hosts]))[0]:
         return None
-    places = problem.coordinates.inward(np.array([[mechanism.home[point] for point in points]]))
+    inward = problem.path.coordinates.inward
+    places = inward(np.array([[mechanism.home[point] for point in points]]))
     sweep = mechanism.inputs[0].sweep
-    sweep = math.copysign(float(np.clip(abs(sweep), *problem.sweeps)), sweep)
-    return Linkages.of(np.array([sweep]), places, np.array([hosts])), points
+    sweep = math.copysign(float(np.clip(abs(sweep), *problem.path.sweeps)), sweep)
+    linkage = Linkages.of(np.array([sweep]), places, np.array([hosts]))
+    longest = np.abs(np.diff(inward(np.array([0j, longest_link(mechanism)]))))
+    linkage.x[:, FLOOR] = problem.floors(longest)
+    return linkage, points

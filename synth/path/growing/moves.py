@@ -209,8 +209,7 @@ class Moves:
 
     def _floored(self, linkages: Linkages) -> Linkages:
         spans = np.abs(np.diff(linkages.x[:, PLACES:], axis=1)).max(axis=1, initial=1e-9)
-        floors = np.log(spans) - self.problem.rules.ratio
-        linkages.x[:, FLOOR] = np.maximum(floors, self.problem.shortest)
+        linkages.x[:, FLOOR] = self.problem.floors(spans)
         return linkages
 
 

@@ -65,6 +65,10 @@ class GrowingProblem:
         """As a logarithm."""
         return math.log(self.build.shortest_link / self.path.scale) + _INSIDE_LENGTH
 
+    def floors(self, longest: Floats) -> Floats:
+        """The lowest `FLOOR` at which spans this long keep to the link ratio."""
+        return np.maximum(np.log(longest) - self.rules.ratio, self.shortest)
+
     @cached_property
     def rules(self) -> Rules:
         path, build, limits = self.path, self.build, self.path.spec.limits

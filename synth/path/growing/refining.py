@@ -10,7 +10,7 @@ from synth.designs.tuning import with_dimensions
 from synth.linkage.dimensions import Linkage
 from synth.path.growing.encoding import in_order
 from synth.path.growing.fitting import Fitter
-from synth.path.growing.kernels.variables import FLOOR, PLACES, SWEEP
+from synth.path.growing.kernels.variables import PLACES, SWEEP
 from synth.path.growing.problem import GrowingProblem
 from synth.path.problem import PathProblem
 from synth.progress import Monitor
@@ -21,14 +21,13 @@ _FINENESS = 8.0
 def refine_grown(design: Design, held: Set[str], monitor: Monitor) -> Design | None:
     """`held` are the paths of the dimensions that stay. None if the fit cannot take the design."""
     size, problem = design.dimensions, GrowingProblem(PathProblem(design.spec))
-    found = in_order(problem.path, design)
+    found = in_order(problem, design)
     if not isinstance(size, Linkage) or size.lengths or found is None:
         return None
     linkage, names = found
     if sorted(names) != sorted(size.points):
         return None
     paths = ["sweep", "", "", *(f"points.{name}.{axis}" for name in names for axis in "xy")]
-    linkage.x[:, FLOOR] = problem.shortest
     fitted = Fitter(problem, monitor, np.isin(paths, list(held))).finish(linkage, _FINENESS)
     if not len(fitted):
         return None

@@ -17,7 +17,6 @@ from synth.path.candidates import PathCandidate, assess, refusal
 from synth.path.growing.encoding import in_order, to_design
 from synth.path.growing.fitting import Fitter, Ranked
 from synth.path.growing.kernels.fit import ERROR, STRAYING
-from synth.path.growing.kernels.variables import FLOOR
 from synth.path.growing.linkages import Linkages
 from synth.path.growing.moves import Moves
 from synth.path.growing.problem import GrowingProblem
@@ -76,11 +75,9 @@ class _Search:
 
     def resume(self, start: Design) -> None:
         """The start's candidates stand too, so nothing is lost by searching further."""
-        path = self.problem.path
         for design in (one for one in start.candidates if one.spec.task == "path"):
-            own, _ = in_order(path, design) or (None, None)
+            own, _ = in_order(self.problem, design) or (None, None)
             if own is not None and own.dyads <= self.most:
-                own.x[:, FLOOR] = self.problem.shortest
                 as_it_stands = self.fitter.rank(own)
                 self._take(as_it_stands)
                 self._take(self.fitter.settle(own))
