@@ -1,5 +1,7 @@
 """Chooses the hardware that a spec leaves open, for the size and the load."""
 
+from __future__ import annotations
+
 import statistics
 from dataclasses import dataclass, replace
 
@@ -42,7 +44,7 @@ class _Trial:
 @np.errstate(all="ignore")
 def strengthened(design: Design, scale: float) -> list[Build]:
     """The usual sizes, then each larger set that pays. The last is the one to build if it fits."""
-    sizes = _Sizes(design, scale)
+    sizes = _Sizes(design, scale, hardware_of(design.spec))
     survey, worthwhile = Survey(design, scale, _STEPS), _worthwhile(design)
     found = [_trial(survey, sizes.usual)]
     decks = ["deck_space"] if design.spec.search.minimize == "as-built" else []
@@ -67,8 +69,16 @@ def lightened(design: Design, scale: float) -> list[Build]:
     """Ever smaller hardware, for a machine that has no room for the usual.
 
     The shafts and pins shrink first, with small hubs. Only then are arms bonded on with no hub.
+    Last, bushes that the spec did not ask for are given up.
     """
-    sizes = _Sizes(design, scale)
+    chosen, asked = hardware_of(design.spec), design.spec.build
+    builds = _ever_smaller(design, _Sizes(design, scale, chosen))
+    if chosen is not asked:
+        builds.append(_ever_smaller(design, _Sizes(design, scale, asked))[-1])
+    return builds
+
+
+def _ever_smaller(design: Design, sizes: _Sizes) -> list[Build]:
     found = [replace(sizes.usual, wide_shoes=False)]
     while True:
         pin, shaft = found[-1].pin_diameter, found[-1].shaft_diameter
@@ -131,8 +141,8 @@ def _link_lengths(mechanism: Mechanism) -> list[float]:
 class _Sizes:
     """What each of the keys that are left open may be."""
 
-    def __init__(self, design: Design, scale: float) -> None:
-        self.asked: BuildSpec = hardware_of(design.spec)
+    def __init__(self, design: Design, scale: float, asked: BuildSpec) -> None:
+        self.asked = asked
         self.open = [key for key in HARDWARE_SIZES if getattr(self.asked, key) is None]
         sides = [scale * length for length in _link_lengths(design.mechanism)]
         stated, middle = self.asked.resolved(), statistics.median_high(sides)
