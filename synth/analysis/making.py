@@ -9,7 +9,7 @@ from synth.analysis.survey import MM_PER_M, USUAL_FORCE, USUAL_TORQUE
 from synth.analysis.typical import overhang
 from synth.designs.sizing import fixed_scale, least_size
 from synth.hardware.catalogue import HUBS, MM_PER_UNIT
-from synth.hardware.fits import fits_of
+from synth.hardware.fits import Fits, Seat, fits_of
 from synth.hardware.materials import materials
 from synth.numerics.making import Joint, Making
 from synth.spec.build import DECK_SPACES, Build
@@ -42,6 +42,17 @@ def lightest(spec: Spec) -> Build:
     return asked.model_copy(update={"pin_diameter": pin, "shaft_diameter": shaft}).resolved()
 
 
+def pin_give(fits: Fits, lever: float) -> float:
+    """In mm for each N, of a pin and its seat, at a link this far from the middle of the seat."""
+    inertia, free = math.pi * fits.pin.core**4 / 64, lever - fits.build.thickness / 2
+    bending = free**3 / (3 * materials()["steel"].modulus * inertia)
+    return lever**2 / _seat(fits).stiffness + bending
+
+
+def _seat(fits: Fits) -> Seat:
+    return fits.seat(fits.build.thickness * (1 if fits.clamped else 1.5))
+
+
 def making_of(spec: Spec, build: Build, unit: float = 1.0) -> Making:
     """For arms that stand on hubs beside their deck, and lengths that are multiples of `unit`."""
     fits, strip, limits = fits_of(build), Strip.of(build), spec.limits
@@ -50,13 +61,12 @@ def making_of(spec: Spec, build: Build, unit: float = 1.0) -> Making:
     beyond, free_pin = overhang(fits) + lever, lever - build.thickness / 2
     # What the two bearings of a shaft bear of a force on its arm's pin.
     near, far = 1 + beyond / span, beyond / span
-    seat = fits.seat(build.thickness * (1 if fits.clamped else 1.5))
     key = fits.hub_key(fits.hub, 4) if fits.hub else fits.bond_key()
-    pin_inertia, shaft_inertia = (math.pi * one.core**4 / 64 for one in (pin, shaft))
+    shaft_inertia = math.pi * shaft.core**4 / 64
     twist = 1 / (sheet.shear_modulus * strip.torsion) + 1 / (sheet.modulus * strip.out_of_plane)
     pin_force = min(
         pin.rating,
-        sheet.crushing / float(seat.pressure(1, lever)),
+        sheet.crushing / float(_seat(fits).pressure(1, lever)),
         pin.strength * math.pi * pin.core**3 / 32 / free_pin,
     )
     margin, hole, slide = _MARGIN[build.joints], build.hole_tolerance**2, fits.slide
@@ -71,7 +81,7 @@ def making_of(spec: Spec, build: Build, unit: float = 1.0) -> Making:
         pin=Joint(
             play=pin.play / 2,
             variance=(2 * hole + pin.offset**2) / 9,
-            give=lever**2 / seat.stiffness + free_pin**3 / (3 * steel.modulus * pin_inertia),
+            give=pin_give(fits, lever),
             rubbing=pin.friction * pin.diameter / 2,
             force=min(pin_force / margin, most),
         ),

@@ -36,12 +36,12 @@ def laid_out(name, **build):
     return lay_out(sample(name, **build))
 
 
-def short_crank(stroke=10, **build):
+def short_crank(stroke=10, rod=90, **build):
     """A slider-crank with this stroke in mm."""
     spec = {
         "target": {"expression": f"{stroke / 2}*cos(theta)", "units": "mm"},
         "mechanism": {"type": "slider-crank"},
-        "dimensions": {"crank": stroke / 2, "rod": 90, "zero": 90},
+        "dimensions": {"crank": stroke / 2, "rod": rod, "zero": rod},
     }
     return built_with(synthesize(make_spec(spec)), **build)
 

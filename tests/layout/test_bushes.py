@@ -1,6 +1,7 @@
 """Bronze bushes in plain joints: their parts, their fits, and when they are chosen."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -10,6 +11,7 @@ from export.outline import Circle
 from export.verdict import judge
 from synth.analysis import analyse
 from synth.analysis.bushing import hardware_of
+from synth.analysis.outfit import lightened
 from synth.errors import InputError
 from synth.spec.build import BuildSpec
 from synth.spec.load import make_spec
@@ -97,6 +99,15 @@ def test_they_are_never_chosen_against_the_spec(spec):
 def test_bushes_that_cannot_be_had_are_refused_with_the_fix(build, fix):
     with pytest.raises(InputError, match=f"build.bushes.*{fix}"):
         cam(10, bushes=True, **build)
+
+
+def test_chosen_bushes_are_the_last_thing_given_up_and_asked_ones_never():
+    design = short_crank(10)
+    chosen, asked = (lightened(replace(design, spec=cam(10, bushes=on)), 1) for on in (None, True))
+    assert chosen[:-1] == asked
+    assert all(build.bushes for build in asked)
+    assert not chosen[-1].bushes
+    assert chosen[-1].link_width < asked[-1].link_width
 
 
 def test_the_coupon_has_holes_for_them_and_keeps_them_in_the_spec():

@@ -3,6 +3,7 @@
 import pytest
 
 import linktui
+from export.layout import lay_out
 from synth.analysis import as_built_error
 from synth.analysis.outfit import strengthened
 from synth.designs.response import respond
@@ -14,6 +15,7 @@ from synth.periodic.search.as_built import AsBuiltFitter, chain_making
 from synth.progress import Monitor
 from synth.search import synthesize
 from synth.spec.load import make_spec
+from tests.layout.machines import short_crank
 from tests.periodic.specs import chain_spec
 
 pytestmark = pytest.mark.xdist_group("periodic")
@@ -61,8 +63,26 @@ def test_the_stages_use_the_room_that_is_allowed_and_no_more(made):
 
 def test_the_size_of_the_stages_does_not_change_the_output(made):
     smaller = linktui.tune(made, {"stage_radius": 70})
-    assert longest_link(smaller.mechanism) < longest_link(made.mechanism)
+    before, after = (one.mechanism.distance("A1", "B1") for one in (made, smaller))
+    assert after / before == pytest.approx(70 / made.dimensions.stage_radius)
     assert respond(smaller).generated == pytest.approx(respond(made).generated, abs=1e-9)
+
+
+def test_a_rod_so_short_that_the_crank_sweeps_the_rail_counts_against_a_design():
+    def errors(rod):
+        design = short_crank(25, rod=rod, load=20, **BEARINGS)
+        assembly = lay_out(design)
+        problem = ChainProblem.of(design.spec)
+        making = chain_making(problem, assembly.build)
+        fitters = (
+            AsBuiltFitter(problem, Monitor(), m) for m in (making, making._replace(over_a_rail=0.0))
+        )
+        return abs(assembly.structure.pins["S"].levers["rod"]), *(f.error(design) for f in fitters)
+
+    (low, counted, ignored), (high, crowded, unaware) = errors(120), errors(55)
+    assert high > 1.5 * low
+    assert counted == ignored
+    assert crowded > unaware
 
 
 def test_plain_joints_make_fewer_stages_worth_building(made):

@@ -27,6 +27,8 @@ ARM_AS_A_STRUT = 1.5
 _ONE_ARM = 0.7
 # The share of the torque between two gears that their teeth lose, and push their shafts apart with.
 _GEAR_LOSS, _GEAR_SPREAD = 0.05, 1.06
+# In mm. A rail is cleared or not, but the fit needs a slope between the two.
+_CROWDING_RAMP = 20.0
 
 
 class ChainMaking(NamedTuple):
@@ -34,7 +36,8 @@ class ChainMaking(NamedTuple):
 
     `play`, `variance` and `give` are of a link's two ends together, each on an arm with its shaft.
     `rubbing` is of one such end, and `force` is what it should bear. A pin clears an arm if it
-    stays `passing` from its centre line.
+    stays `passing` from its centre line. The slider's pin gives `over_a_rail` more if it comes
+    within `rail_room` of the crank's circle.
     """
 
     parts: Making
@@ -47,6 +50,8 @@ class ChainMaking(NamedTuple):
     force: float
     gear_play: float
     passing: float
+    rail_room: float
+    over_a_rail: float
 
 
 class FiveBarScratch(NamedTuple):
@@ -91,7 +96,8 @@ def made_slider_crank(
     crank, cos, sin = scale * own, angles[COS], angles[SIN]
     offset = x[v.ECCENTRICITY] * (rules[v.ROD_SINE] - shortness)
     phase_cos, phase_sin = math.cos(x[v.PHASE]), math.sin(x[v.PHASE])
-    give = making.give + parts.arm_twist * crank
+    crowding = (making.rail_room - (crank / shortness - 2 * crank)) / _CROWDING_RAMP + 0.5
+    give = making.give + parts.arm_twist * crank + making.over_a_rail * min(max(crowding, 0.0), 1.0)
     setting = parts.setting / max(crank, parts.setting_radius) ** 2
     bearable = min(making.force, parts.buckling / (crank * max(1 / shortness, ARM_AS_A_STRUT)) ** 2)
     for j in range(len(cos)):

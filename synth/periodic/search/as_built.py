@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from synth.analysis.making import making_of
+from synth.analysis.making import making_of, pin_give
 from synth.analysis.outfit import strengthened
 from synth.designs.design import Design
 from synth.designs.response import rate_weights
@@ -39,6 +39,9 @@ _COARSER = 0.6
 _STROKES_OF_REACH, _LINKS_OF_REACH, _WITH_A_STATED_SIZE = 1.25, 2.0, 2.5
 # The forces on a shaft's two arms partly cancel in its bearings.
 _IN_BEARINGS = 0.85
+# A rail reaches about this far beyond its slider's travel. If the crank sweeps over it, the rod
+# lies this much above the slider's table. Both are in mm.
+_RAIL_BEYOND, _OVER_A_RAIL = 40.0, 25.0
 
 
 @dataclass(frozen=True)
@@ -116,4 +119,6 @@ def chain_making(problem: ChainProblem, build: Build) -> ChainMaking:
         force=min(pin.force, shaft.force),
         passing=(build.link_width + fits_of(build).eye) / 2 + 2 * build.clearance,
         gear_play=fits_of(build).backlash / 2,
+        rail_room=_RAIL_BEYOND + build.link_width / 2,
+        over_a_rail=pin_give(fits_of(build), _OVER_A_RAIL) if build.joints == "bearings" else 0.0,
     )
