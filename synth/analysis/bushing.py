@@ -21,14 +21,15 @@ _SAMPLES = np.linspace(0, 1, 360)
 
 
 def hardware_of(spec: Spec) -> BuildSpec:
-    """The spec's `[build]`, with bushes if it wants the best machine and is too small for play."""
+    """The spec's `[build]`, with bushes if it wants the best machine and play would spoil it."""
     asked = spec.build
     # A stated fit or friction describes the bare holes that the user means to have.
     decided = any(key is not None for key in (asked.bushes, asked.running_fit, asked.friction))
     if decided or asked.joints != "plain" or spec.search.minimize != "as-built":
         return asked
     bare = asked.resolved()
-    if _plays_across(spec) * fits_of(bare).pin.play <= _TOLERABLE:
+    # A generator of one input is all but exact on paper, so at any size its error is mostly play.
+    if spec.task != "function" and _plays_across(spec) * fits_of(bare).pin.play <= _TOLERABLE:
         return asked
     with suppress(InputError):
         bushed = BuildSpec(**asked.model_dump(exclude_unset=True) | {"bushes": True})

@@ -99,6 +99,7 @@ def making_of(spec: Spec, build: Build, unit: float = 1.0) -> Making:
             rubbing=slide.friction * (1 + 2 * lever / slide.span),
             force=slide.rating / margin,
         ),
+        link_width=build.link_width,
         setting=2 * hole / 9,
         setting_radius=max(fits.setting_radius, build.link_width),
         arm_twist=lever**2 / 2 * twist,

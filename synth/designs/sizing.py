@@ -30,11 +30,11 @@ def least_size(spec: Spec) -> float:
     """The least length, in mm, of the longest link of a machine whose size is free.
 
     Designs that are judged as built get room for a link ratio of 10, so that all are one size.
-    A generator gets more, as its two dials stand side by side.
+    A generator gets less, as its arms are among its longest links and would droop.
     """
     widths = 8
     if spec.search.minimize == "as-built":
-        widths = 18 if spec.task in ("function", "two-input") else 16
+        widths = 11 if spec.task in ("function", "two-input") else 16
     return min(widths * spec.build.resolved().link_width, longest_that_fits(spec))
 
 

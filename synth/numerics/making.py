@@ -46,6 +46,7 @@ class Making(NamedTuple):
     shaft: Joint
     slide: Joint
     # The variance of an arm's setting, times the square of the radius at which it is set.
+    link_width: float
     setting: float
     setting_radius: float
     # Give: of each mm of an arm in twist and in bending, and of a shaft in twist.

@@ -68,6 +68,15 @@ def test_they_are_chosen_where_play_would_cost_half_a_percent():
     assert not hardware_of(cam(math.ceil(least), material="plywood")).bushes
 
 
+def test_a_generator_gets_them_only_when_it_is_searched_as_built():
+    def generator(minimize):
+        target = {"expression": "log10(x)", "x": [1, 2]}
+        return make_spec({"target": target, "search": {"minimize": minimize}})
+
+    assert hardware_of(generator("as-built")).bushes
+    assert not hardware_of(generator("max")).bushes
+
+
 @pytest.mark.parametrize(
     "spec",
     [
