@@ -37,6 +37,11 @@ class Frame:
             (Post(self.placing, number, place), highest)
             for number, (place, highest) in enumerate(place_posts(stack, controls, rims), 1)
         ]
+        self.placing.say(
+            When(0, Job.LOWER_PLATE),
+            "Cut the test coupon first. Every part lies with its engraving up, as pictured.",
+            first=True,
+        )
 
     def add_deck(self, deck: int) -> None:
         stack, build = self.stack, self.problem.build
@@ -112,11 +117,6 @@ class Frame:
         self.motor.put(self.placing, plate, level)
 
     def finish(self) -> None:
-        self.placing.say(
-            When(0, Job.LOWER_PLATE),
-            "Cut the test coupon first. Every part lies with its engraving up, as pictured.",
-            first=True,
-        )
         self.placing.say(
             When(LAST, Job.FINISH),
             "Turn the input slowly through its range: nothing should touch or bind. Then fix the "

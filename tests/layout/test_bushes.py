@@ -62,6 +62,15 @@ def test_bushes_cut_the_backlash_and_the_friction_and_are_the_first_cure():
     assert "Setting build.bushes = true cures it." in judge(loose).text
 
 
+@pytest.mark.parametrize("build", [{}, {"bushes": True}, {"joints": "bearings"}])
+def test_the_steps_begin_with_the_coupon_and_a_bush_is_wiped_before_it_is_bonded(build):
+    texts = [step.text for step in lay_out(short_crank(25, **build)).steps]
+    assert texts[0].startswith("Cut the test coupon first.")
+    bonding = [text for text in texts if "Bond bush" in text]
+    assert len(bonding) >= 3 * ("bushes" in build)
+    assert all(text.index("Wipe the oil") < text.index("Bond bush") for text in bonding)
+
+
 def test_they_are_chosen_where_play_would_cost_half_a_percent():
     least = 9 * 0.5 * 0.165 / 0.005
     assert hardware_of(cam(math.floor(least), material="plywood")).bushes

@@ -33,6 +33,7 @@ class BushedPins(PlainPins):
             (Job.UPPER_PLATE, deck.high - long, "top"),
         ):
             when = When(deck.level, job)
+            self._tell_how(placing, when, first=True)
             told = placing.put_on(
                 axle, "bush", self._bush(placing, size, long), z, when, body=GROUND
             )
@@ -41,7 +42,6 @@ class BushedPins(PlainPins):
                 f"Bond {told} into the plate at {axle.name}, flush with its {face}.",
                 first=True,
             )
-            self._tell_how(placing, when)
         inside = max(long, sheet)
         return Faces(deck.low, deck.low + inside, deck.high - inside, deck.high)
 
@@ -49,13 +49,13 @@ class BushedPins(PlainPins):
         if axle.kind == "shaft":
             return super().bear_in_link(placing, axle, link)
         size, when = self.build.pin_diameter, When(link.level, Job.PREPARE)
+        self._tell_how(placing, when)
         long = bush_in_link(size, self.build.thickness)
         bush = self._bush(placing, size, long)
         told = placing.put_on(axle, "bush", bush, link.low, when, body=link.body)
         placing.say(
             when, f"Bond {told} into {link.called} at {axle.name}, flush with its underside."
         )
-        self._tell_how(placing, when)
         return link.low, max(link.high, link.low + long)
 
     def _bush(self, placing: Placing, size: float, long: float) -> Component:
@@ -65,10 +65,10 @@ class BushedPins(PlainPins):
             f"bush {size:g}", stock.designation(long), "fastener", slab, density=_DENSITY
         )
 
-    def _tell_how(self, placing: Placing, when: When) -> None:
+    def _tell_how(self, placing: Placing, when: When, *, first: bool = False) -> None:
         placing.use(self.build.properties.adhesive)
         placing.say(
             when,
-            "Wipe the oil off the outside of each bush first, and keep adhesive out of its bore.",
-            last=True,
+            "Wipe the oil off the outside of each bush, and keep adhesive out of its bore.",
+            first=first,
         )
