@@ -84,7 +84,7 @@ _PROPERTIES = ("friction", "slide_friction", "density", "modulus", "strength")
 class BuildSpec(Section):
     material: MaterialName = Field("acrylic", description="Sets the defaults of the other keys")
     joints: JointKind = Field("plain", description="Pins that turn in holes, or ball bearings")
-    bushes: bool | None = Field(None, description="Of bronze, in plain holes; blank chooses")
+    bushes: bool | None = Field(None, description="Bronze linings for the holes of plain joints")
     drive: Drive = Field("hand", description="A handle, a bare shaft or a stepper motor")
     units: Literal["mm", "in"] = Field("mm", description="Of this table, the DXFs and the rods")
     thickness: float | None = Field(None, gt=0, description="Of the sheet, as measured")

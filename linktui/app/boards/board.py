@@ -12,9 +12,9 @@ from textual import events
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
+from linktui.app.boards.typed import place_text
 from linktui.app.boards.window import Window, multiples, round_step, snapped
 from linktui.app.canvas import Canvas
-from linktui.app.fields import number
 from linktui.app.widgets.line import Line
 from linktui.app.widgets.picture import ACCENT, FAINT, MUTED, Picture
 from linktui.app.widgets.plot import tick_label
@@ -417,25 +417,6 @@ def tool_bindings(tools: Mapping[str, tuple[str, str, str]]) -> list[Binding]:
         Binding(key, f"tool('{tool}')", show=False, tooltip=advice)
         for tool, (key, _, advice) in tools.items()
     ]
-
-
-def place_text(place: complex, digits: int = 10) -> str:
-    return f"{round(place.real, 9) + 0:.{digits}g}, {round(place.imag, 9) + 0:.{digits}g}"
-
-
-def typed_place(text: str) -> complex:
-    words = text.split(";" if ";" in text else "," if "," in text else None)
-    if len(words) != 2:
-        raise InputError("give two numbers: x, y.")
-    x, y = (typed_number(word) for word in words)
-    return complex(x, y)
-
-
-def typed_number(text: str) -> float:
-    value = float(number(text.replace(",", "."), ""))
-    if not abs(value) < 1e9:
-        raise InputError("give an ordinary number, below a thousand million.")
-    return value
 
 
 def _cell_middle(dots: Points) -> Points:

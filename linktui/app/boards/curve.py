@@ -13,7 +13,8 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 
 from export.palette import BODY_COLOURS, WANTED
-from linktui.app.boards.board import Board, place_text, tool_bindings, typed_place
+from linktui.app.boards.board import Board, tool_bindings
+from linktui.app.boards.typed import place_text, typed_place
 from linktui.app.boards.window import box_around
 from linktui.app.canvas import Canvas
 from linktui.app.checking import DraftCheck

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from textual.binding import Binding, BindingType
 
-from linktui.app.boards.board import Board, place_text, tool_bindings, typed_number, typed_place
+from linktui.app.boards.board import Board, tool_bindings
 from linktui.app.boards.sketch_drawing import draw_sketch
+from linktui.app.boards.typed import place_text, typed_number, typed_place
 from linktui.app.boards.window import box_around
 from linktui.app.canvas import Canvas
 from linktui.app.editing import holds

@@ -13,8 +13,9 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import OptionList
 
-from linktui.app.boards.board import Board, place_text, typed_number
+from linktui.app.boards.board import Board
 from linktui.app.boards.sketch import SketchBoard
+from linktui.app.boards.typed import place_text, typed_number
 from linktui.app.checking import DraftCheck, check
 from linktui.app.editing.motion import Trial
 from linktui.app.editing.sketch import Sketch
