@@ -45,8 +45,8 @@ class Making(NamedTuple):
     pin: Joint
     shaft: Joint
     slide: Joint
-    # The variance of an arm's setting, times the square of the radius at which it is set.
     link_width: float
+    # The variance of an arm's setting, times the square of the radius at which it is set.
     setting: float
     setting_radius: float
     # Give: of each mm of an arm in twist and in bending, and of a shaft in twist.
