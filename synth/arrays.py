@@ -14,6 +14,11 @@ Flags = NDArray[np.bool_]
 Array = TypeVar("Array", bound=np.ndarray)
 
 
+def extent(points: Floats | Points) -> complex:
+    """The width and height of the box around them."""
+    return complex(np.ptp(points.real), np.ptp(points.imag))
+
+
 def total(arrays: Iterable[Array]) -> Array:
     """The sum of one or more arrays."""
     return reduce(add, arrays)

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from synth.arrays import extent
 from synth.designs.sizing import fixed_scale
 from synth.errors import InputError
 from synth.hardware.fits import fits_of
@@ -46,8 +47,7 @@ def _plays_across(spec: Spec) -> float:
     if scale and isinstance(target, PeriodicTarget):
         links, size = _LINKS_OF_A_CHAIN, float(np.ptp(target.value(_SAMPLES)))
     elif scale and isinstance(target, PathTarget):
-        curve = target.curve
-        links, size = spec.mechanism.links, float(np.hypot(np.ptp(curve.real), np.ptp(curve.imag)))
+        links, size = spec.mechanism.links, abs(extent(target.curve))
     else:
         return 0.0
     return _PLAY_A_LINK * links / (scale * size) if size else 0.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from synth.arrays import Floats, Points
+from synth.arrays import Floats, Points, extent
 from synth.designs.design import Design
 from synth.errors import InputError
 from synth.model.limits import RATES, rates_of
@@ -139,7 +139,7 @@ def fitted_error(design: Design) -> float:
 
 def output_range(response: Response) -> float:
     """Of the wanted output; for a path, the diagonal of the box around it."""
-    return float(np.hypot(np.ptp(response.wanted.real), np.ptp(response.wanted.imag)))
+    return abs(extent(response.wanted))
 
 
 def require_assembled(mechanism: Mechanism, drive: Floats, at: Positions) -> None:

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-
+from synth.arrays import extent
 from synth.designs.design import Design
 from synth.designs.families import LINKAGE
 from synth.hardware.catalogue import MM_PER_UNIT
@@ -73,8 +72,7 @@ def roomy_scale(design: Design) -> float:
     longest = _longest_moving(design)
     scale = max(build.shortest_link / min(sides), least_size(design.spec) / longest)
     if isinstance(design.target, PathTarget):
-        curve = design.target.curve
-        size = math.hypot(np.ptp(curve.real), np.ptp(curve.imag))
+        size = abs(extent(design.target.curve))
         scale = max(
             scale, build.link_width * min(_LEAST_PATH / size, _LONGEST_FOR_A_PATH / longest)
         )

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from synth.target.strokes import GAP, Sheet, Stroke, extent, size_of
+from synth.arrays import extent
+from synth.target.strokes import GAP, Sheet, Stroke, size_of
 
 BORDER, TITLE_BLOCK, GUIDE = "a border", "part of the title block", "a centre line or other guide"
 

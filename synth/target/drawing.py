@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from synth.arrays import Points
+from synth.arrays import Points, extent
 from synth.errors import InputError
 from synth.spec.target import MOST_ROWS
 from synth.spec.text import read_bytes
 from synth.spec.wording import counted, listed, quoted
 from synth.target.file_kinds import drawing_format, refuse_unread
-from synth.target.strokes import Sheet, Stroke, extent, joined, size_of
+from synth.target.strokes import Sheet, Stroke, joined, size_of
 
 _MOST_LISTED = 8
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from synth.arrays import Floats, Points
+from synth.arrays import Floats, Points, extent
 
 _CORNER = np.radians(35)
 _NODES = 360
@@ -63,7 +63,7 @@ def beneath_noise(points: Points, closed: bool, noise: float) -> tuple[Points, f
     if (each := -(-len(points) // _MOST_POINTS)) > 1:
         starts = np.arange(0, len(points), each)
         points = np.add.reduceat(points, starts) / np.diff(np.r_[starts, len(points)])
-    middle, size = points.mean(), np.hypot(np.ptp(points.real), np.ptp(points.imag))
+    middle, size = points.mean(), abs(extent(points))
     points, noise = (points - middle) / size, noise / size / np.sqrt(each)
     reach = min(20 * noise, 1 / 8)
     fit = _Fit(points, closed, _corners(points, closed, reach, noise), reach / 2)

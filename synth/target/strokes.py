@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from synth.arrays import Floats, Points
+from synth.arrays import Floats, Points, extent
 from synth.errors import InputError
 
 # As shares of the drawing's size: how far a chord may lie from its curve, and ends that meet.
@@ -56,11 +56,6 @@ def too_large() -> InputError:
         f"the drawing is over the limit of {MOST_SHAPES:,} shapes or {MOST_POINTS:,} points. "
         "Keep only the path."
     )
-
-
-def extent(points: Points) -> complex:
-    """The width and height of the box around them."""
-    return complex(np.ptp(points.real), np.ptp(points.imag))
 
 
 def size_of(strokes: Sequence[Stroke]) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.arrays import Floats, extent
 from synth.errors import InputError
 from synth.spec.wording import counted
 from synth.target.coordinates import is_ticking
@@ -105,7 +105,7 @@ def _paths(table: Table, rows: Rows, chosen: list[int], points: np.ndarray) -> I
 
 def _leaps(points: np.ndarray) -> np.ndarray:
     """The steps that are far longer than the rest, between stretches of many points."""
-    steps, size = np.abs(np.diff(points)), np.hypot(np.ptp(points.real), np.ptp(points.imag))
+    steps, size = np.abs(np.diff(points)), abs(extent(points))
     leaps = np.flatnonzero((steps > 5 * np.percentile(steps, 75)) & (steps > 0.15 * size))
     return leaps if np.diff([-1, *leaps, len(steps)]).min() >= _LEAST_FOR_A_CYCLE else leaps[:0]
 
