@@ -12,12 +12,12 @@ from textual import events
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
+from linktui.app.boards.grid import GUTTER, draw_grid
 from linktui.app.boards.typed import place_text
-from linktui.app.boards.window import Window, multiples, round_step, snapped
+from linktui.app.boards.window import Window, snapped
 from linktui.app.canvas import Canvas
 from linktui.app.widgets.line import Line
-from linktui.app.widgets.picture import ACCENT, FAINT, MUTED, Picture
-from linktui.app.widgets.plot import tick_label
+from linktui.app.widgets.picture import ACCENT, Picture
 from linktui.app.widgets.toolbar import Command, Toolbar
 from linktui.app.wording import plain, sentence
 from synth.arrays import Points
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from linktui.app.draft import Draft
     from linktui.app.project import Project
 
-_GUTTER = 6
+BY_KEYS = "By keys: arrows move the pointer, Enter clicks, Space starts and ends a drag."
 _FRAME = 1 / 40
 # In dots: how far the mouse reaches for a handle, and the keys' pointer, which is placed exactly.
 _MOUSE_REACH, _KEY_REACH = 4.5, 1.0
@@ -128,8 +128,8 @@ class Board(Picture, can_focus=True):
     @property
     def window(self) -> Window:
         width, height = max(self.size.width, 20), max(self.size.height, 4)
-        size = complex(2 * (width - _GUTTER) - 1, 4 * (height - 1) - 1)
-        return (Window.around if self.true_aspect else Window)(*self.box, 2 * _GUTTER, size)
+        size = complex(2 * (width - GUTTER) - 1, 4 * (height - 1) - 1)
+        return (Window.around if self.true_aspect else Window)(*self.box, 2 * GUTTER, size)
 
     @property
     def grid(self) -> complex:
@@ -312,28 +312,7 @@ class Board(Picture, can_focus=True):
     # Drawing.
 
     def draw(self, canvas: Canvas) -> None:
-        """The grid and its numbers."""
-        window, rows, grid = self.window, canvas.height - 1, self.grid
-        low, high = window.low, window.high
-        dots = _coarser(grid, complex(6 * window.dot.real, 6 * window.dot.imag))
-        across, up = (
-            multiples(dots.real, low.real, high.real),
-            multiples(dots.imag, low.imag, high.imag),
-        )
-        if self.snapping:
-            canvas.dots(window(across[:, None] + 1j * up), FAINT)
-        numbers = _coarser(dots, complex(12 * window.dot.real, 9 * window.dot.imag))
-        for value in multiples(numbers.imag, low.imag, high.imag):
-            row = round(float(window(1j * value).imag)) // 4
-            canvas.text(0, row, _fitting(value).rjust(_GUTTER - 1), MUTED)
-        free = _GUTTER - 2
-        for value in multiples(numbers.real, low.real, high.real):
-            label = tick_label(value)
-            column = round(float(window(value).real)) // 2 - len(label) // 2
-            column = min(column, canvas.width - len(label))
-            if column >= free:
-                canvas.text(column, rows, label, MUTED)
-                free = column + len(label) + 1
+        draw_grid(canvas, self.window, self.grid, crossings=self.snapping)
 
     def draw_pointer(self, canvas: Canvas, on: complex | None, reading: str = "") -> None:
         """`on` is the place of the handle that it is on."""
@@ -421,18 +400,3 @@ def tool_bindings(tools: Mapping[str, tuple[str, str, str]]) -> list[Binding]:
 
 def _cell_middle(dots: Points) -> Points:
     return np.round(dots.real) // 2 * 2 + 1j * (np.round(dots.imag) // 4 * 4)
-
-
-def _coarser(steps: complex, least: complex) -> complex:
-    """The first round multiples of these steps that are so long."""
-
-    def one(step: float, length: float) -> float:
-        return step * round_step(max(length / step, 1))
-
-    return complex(one(steps.real, least.real), one(steps.imag, least.imag))
-
-
-def _fitting(value: float) -> str:
-    """A number that does not fit beside the grid is left out, since it must not be cut."""
-    label = tick_label(value)
-    return label if len(label) <= _GUTTER else ""

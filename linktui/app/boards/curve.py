@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,18 +11,19 @@ import numpy as np
 from textual.binding import Binding, BindingType
 from textual.content import Content
 
-from export.palette import BODY_COLOURS, WANTED
-from linktui.app.boards.board import Board, tool_bindings
+from export.palette import WANTED
+from linktui.app.boards.board import BY_KEYS, Board, tool_bindings
+from linktui.app.boards.boxes import box_colour, box_grips, draw_box
 from linktui.app.boards.typed import place_text, typed_place
 from linktui.app.boards.window import box_around
 from linktui.app.canvas import Canvas
 from linktui.app.checking import DraftCheck
 from linktui.app.editing import strokes
-from linktui.app.editing.areas import KEEP_OUT, LABELS, Area, area_texts, read_areas
+from linktui.app.editing.areas import KEEP_OUT, LABELS, Area, Sides, area_texts, read_areas
 from linktui.app.editing.drawn import PICKS, Drawn
 from linktui.app.editing.spline import distances
 from linktui.app.widgets.line import Line
-from linktui.app.widgets.picture import ACCENT, ALERT, FAINT, MUTED, TEXT
+from linktui.app.widgets.picture import ACCENT, MUTED, TEXT
 from linktui.app.widgets.plot import Chart
 from linktui.app.widgets.toolbar import Command
 from synth.arrays import Points
@@ -48,8 +48,6 @@ _TOOLS = {
     "limits.input_pivot": ("a", "crank pivot", _PIVOT.format("crank's")),
     "limits.output_pivot": ("b", "output pivot", _PIVOT.format("output link's")),
 }
-_BY_KEYS = "By keys: arrows move the pointer, Enter clicks, Space starts and ends a drag."
-_COLOURS = {KEEP_OUT: ALERT, "limits.keep_in": BODY_COLOURS[2]}
 _EMPTY = {"path": 120 + 100j, "periodic": 360 + 50j, "function": 10 + 10j}
 # In dots: how near the curve a click goes into it.
 _BESIDE = 5
@@ -62,7 +60,7 @@ class Handle:
     kind: Literal["point", "area", "curve"]
     index: int
     place: complex
-    sides: tuple[int | None, int | None] | None = None
+    sides: Sides | None = None
 
 
 class CurveBoard(Board):
@@ -144,7 +142,7 @@ class CurveBoard(Board):
 
     def advice(self) -> str:
         if self.tool in LABELS or self.drawn is not None:
-            return f"{_TOOLS[self.tool][2]}\n{_BY_KEYS}"
+            return f"{_TOOLS[self.tool][2]}\n{BY_KEYS}"
         if self._curves:
             return "Click the curve that you want, or press ] to reach it and Enter."
         return "Press t to turn this curve into points that you can drag, or n to draw anew."
@@ -294,7 +292,7 @@ class CurveBoard(Board):
         window, drawn = self.window, self.drawn
         fresh = [Area.between(self.tool, self.start, self.place)] if self.start is not None else []
         for area in self.areas + fresh * (self.tool in LABELS):
-            self._draw_area(canvas, area)
+            draw_box(canvas, window, area)
         for curve in self._curves:
             canvas.polyline(window(curve), MUTED)
         for line in self.chart.series if self.chart else ():
@@ -321,24 +319,10 @@ class CurveBoard(Board):
         if handle.kind == "area":
             area = self.areas[handle.index]
             sign = "▫" if handle.sides else "▲" if "pivot" in area.key else "◇"
-            return sign, _COLOURS.get(area.key, BODY_COLOURS[0])
+            return sign, box_colour(area)
         sign = "■" if self.drawn and handle.index in self.drawn.corners else "●"
         first = self.is_path and handle.index == 0
         return sign, ACCENT if handle.place == self._chosen else TEXT if first else WANTED
-
-    def _draw_area(self, canvas: Canvas, area: Area) -> None:
-        window, colour = self.window, _COLOURS.get(area.key, BODY_COLOURS[0])
-        ends = (window.clamped(complex(area.x[n], area.y[n])) for n in (0, 1))
-        low, high = (complex(window(end)) for end in ends)
-        if not self._in_view(area):
-            return
-        ring = [low, complex(high.real, low.imag), high, complex(low.real, high.imag), low]
-        if area.key == KEEP_OUT:
-            x, y = np.mgrid[round(low.real) : round(high.real), round(high.imag) : round(low.imag)]
-            canvas.dots((x + 1j * y)[((x + y) % 8 == 0) & (x % 2 == 0)], FAINT)
-        canvas.polyline(ring, colour)
-        column, row = round(low.real) // 2 + 2, round(high.imag) // 4
-        canvas.text(column, row, LABELS[area.key], colour)
 
     # What is where.
 
@@ -359,33 +343,13 @@ class CurveBoard(Board):
     def _plane(self) -> strokes.Plane:
         return strokes.Plane(self.is_path, self._period, self.window.dot, _BESIDE)
 
-    def _in_view(self, area: Area) -> bool:
-        low, high = self.window.low, self.window.high
-        across = area.x[0] <= high.real and area.x[1] >= low.real
-        return across and area.y[0] <= high.imag and area.y[1] >= low.imag
-
     def _handles(self) -> list[Handle]:
         points = self.drawn.points if self.drawn else ()
         found = [Handle("point", index, place) for index, place in enumerate(points)]
         found += [Handle("curve", n, complex(curve[0])) for n, curve in enumerate(self._curves)]
         for index, area in enumerate(self.areas):
-            if self._in_view(area):
-                found += self._area_handles(index, area)
+            found += [Handle("area", index, *grip) for grip in box_grips(self.window, area)]
         return found
-
-    def _area_handles(self, index: int, area: Area) -> list[Handle]:
-        """One at the middle, and one at each corner. At the edge of the view it moves one side."""
-        found = []
-        for across, up in () if area.is_point else ((0, 0), (1, 0), (1, 1), (0, 1)):
-            corner = complex(area.x[across], area.y[up])
-            shown = self.window.clamped(corner)
-            sides = (
-                across if math.isclose(shown.real, corner.real) else None,
-                up if math.isclose(shown.imag, corner.imag) else None,
-            )
-            found += [Handle("area", index, shown, sides)] * (sides != (None, None))
-        low, high = (self.window.clamped(complex(area.x[n], area.y[n])) for n in (0, 1))
-        return [*found, Handle("area", index, (low + high) / 2)]
 
     def _pointed(self) -> Handle | None:
         index = self.nearest(self.handles())

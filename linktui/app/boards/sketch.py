@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from textual.binding import Binding, BindingType
 
-from linktui.app.boards.board import Board, tool_bindings
+from linktui.app.boards.board import BY_KEYS, Board, tool_bindings
 from linktui.app.boards.sketch_drawing import draw_sketch
 from linktui.app.boards.typed import place_text, typed_number, typed_place
 from linktui.app.boards.window import box_around
@@ -53,7 +53,6 @@ _TOOLS = {
     "crank": ("c", "Crank", "Click the link that is driven."),
     "output": ("o", "Output", "Click the point, the slider or the pivoted link that is measured."),
 }
-_BY_KEYS = "By keys: arrows move the pointer, Enter clicks, Space starts and ends a drag."
 # The tools that move a joint which is dragged, and those that draw a line.
 _DRAGGING, _DRAWING = ("move", "joint", "ground"), ("link", "joint", "trace", "slider")
 _SECONDS_A_TURN = 3.0
@@ -126,7 +125,7 @@ class SketchBoard(Board):
     def advice(self) -> str:
         if self._waiting:
             return "Click where it ends. Esc gives up."
-        return self._unread or f"{_TOOLS[self.tool][2]}\n{_BY_KEYS}"
+        return self._unread or f"{_TOOLS[self.tool][2]}\n{BY_KEYS}"
 
     def handles(self) -> Points:
         """The joints, and then the middle of each bar."""

@@ -21,6 +21,7 @@ LABELS = {
 _ENDLESS = (-math.inf, math.inf)
 
 Span = tuple[float, float]
+Sides = tuple[int | None, int | None]
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Area:
         x, y = ((a + d, b + d) for (a, b), d in ((self.x, by.real), (self.y, by.imag)))
         return replace(self, x=x, y=y)
 
-    def stretched(self, sides: tuple[int | None, int | None], to: complex) -> Area:
+    def stretched(self, sides: Sides, to: complex) -> Area:
         """`sides` are the ends of x and of y that move: 0 the low, 1 the high, None neither."""
         x, y = (
             span if side is None else _ordered(span[1 - side], value)
